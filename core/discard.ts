@@ -5,6 +5,7 @@
  */
 import { isCallback } from './callback';
 import type { DestinationState } from './destination-state';
+import type { Ending } from './lane/admission';
 import type { RecordSummary } from './record';
 
 export interface DiscardOrder {
@@ -35,6 +36,11 @@ export function covers(
 ): boolean {
   const isSpared = isCallback(event.id) && eventId === undefined && erase !== true;
   return !isSpared && waitingSinceMs(event) <= untilMs;
+}
+
+/** How the orders that cover an event end it, if there are any. */
+export function discardEnding(orders: readonly DiscardOrder[]): Ending | undefined {
+  return orders.length === 0 ? undefined : { status: 'discarded', erase: orders.some(({ erase }) => erase) };
 }
 
 export function ordersCovering(

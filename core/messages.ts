@@ -35,6 +35,8 @@ export interface Envelope {
   readonly verified?: boolean;
   /** The body is one that an operator corrected. */
   readonly edited?: boolean;
+  /** The lane that relays it has relayed newer events already. */
+  readonly late?: boolean;
   readonly relay?: RelayMark;
   readonly replay?: Replay;
 }
@@ -187,6 +189,7 @@ function readEnvelope(wire: Record<string, unknown>): Envelope {
     ...(wire.storedBody !== undefined && { storedBody: string(wire.storedBody, 'storedBody') }),
     ...(wire.verified === true && { verified: true }),
     ...(wire.edited === true && { edited: true }),
+    ...(wire.late === true && { late: true }),
     ...(wire.relay !== undefined && { relay: readRelayMark(object(wire.relay, 'relay')) }),
     ...(wire.replay !== undefined && { replay: readReplay(object(wire.replay, 'replay')) }),
   };

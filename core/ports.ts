@@ -24,6 +24,8 @@ export interface Item extends Key {
   readonly blob?: Uint8Array;
   /** Unique to one write; what conditional writes compare. */
   readonly rev?: string;
+  /** Of a lane. It is kept out of `data`, so that taking the lease does not write the index too. */
+  readonly leasedUntilMs?: number;
   /** The TTL, in epoch seconds. Expired items are still read until DynamoDB gets to them. */
   readonly expiresAt?: number;
   /** Keys in the index. An item without them is not listed. */

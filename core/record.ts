@@ -57,7 +57,7 @@ const MOST_REQUEST_CHARACTERS = 12_000;
 const MOST_SENT_BODY_BYTES = 65_536;
 
 export function newRecord(
-  { event, verified, edited, replay }: Envelope,
+  { event, verified, edited, late, replay }: Envelope,
   received: Received,
   nowMs: number,
 ): EventRecord {
@@ -70,6 +70,7 @@ export function newRecord(
     arrival: received.sequenceNumber,
     replay,
     edited,
+    late,
     status: 'waiting',
     updatedAtMs: nowMs,
     attemptCount: 0,

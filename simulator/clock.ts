@@ -41,11 +41,14 @@ export class VirtualClock implements Clock {
 
   sleep(ms: number, signal?: AbortSignal): Promise<void> {
     return new Promise((resolve) => {
-      const timer = this.after(signal?.aborted ? 0 : ms, resolve);
-      signal?.addEventListener('abort', () => {
+      if (signal === undefined) return void this.after(ms, resolve);
+      const finish = (): void => {
         this.cancel(timer);
+        signal.removeEventListener('abort', finish);
         resolve();
-      });
+      };
+      const timer = this.after(signal.aborted ? 0 : ms, finish);
+      signal.addEventListener('abort', finish);
     });
   }
 

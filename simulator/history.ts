@@ -88,7 +88,7 @@ export interface Hooks {
   /** Whether this feature is a true reason for an outcome other than delivery. */
   explains?(outcome: Outcome, history: History): boolean;
   /** @throws Violation */
-  check?(history: History): void;
+  check?(history: History): Promise<void> | void;
 }
 
 export interface Feature {

@@ -39,7 +39,7 @@ async function playMany(): Promise<void> {
   };
   const finished = await Promise.all(
     Array.from({ length: jobs }, async (_, job) => {
-      const child = fork(outfile, [String(job), String(jobs)], { execArgv: [] });
+      const child = fork(outfile, [String(job), String(jobs)], { execArgv: ['--max-semi-space-size=64'] });
       await once(child.on('message', count), 'close');
       return child.exitCode === 0;
     }),

@@ -190,13 +190,14 @@ export class MemoryTable implements Table {
 }
 
 function toRow(item: Item): Row {
-  const { pk, sk, v, data, blob, rev, expiresAt, ipk, isk } = item;
+  const { pk, sk, v, data, blob, rev, leasedUntilMs, expiresAt, ipk, isk } = item;
   if (ipk !== undefined) checkKey(ipk, MAX_PARTITION_KEY_BYTES);
   if (isk !== undefined) checkKey(isk, MAX_SORT_KEY_BYTES);
   const keyBytes = textSize('pk', pk) + textSize('sk', sk) + textSize('ipk', ipk) + textSize('isk', isk);
   const listedBytes = keyBytes + numberSize('v', v) + textSize('data', data);
   const blobBytes = blob ? 'blob'.length + blob.length : 0;
-  const bytes = listedBytes + blobBytes + textSize('rev', rev) + numberSize('expiresAt', expiresAt);
+  const timeBytes = numberSize('leasedUntilMs', leasedUntilMs) + numberSize('expiresAt', expiresAt);
+  const bytes = listedBytes + blobBytes + textSize('rev', rev) + timeBytes;
   if (bytes > MAX_ITEM_BYTES) throw invalid('Item size has exceeded the maximum allowed size');
   const order = inByteOrder(sk);
   if (ipk === undefined || isk === undefined) return { order, item, bytes };

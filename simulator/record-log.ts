@@ -5,6 +5,7 @@ import { isFinal, type EventStatus } from '../core/status';
 /** The fields of a record's stored `data` that checkers use. */
 export interface StoredRecord {
   readonly id: string;
+  readonly name: string;
   readonly lane: string;
   readonly status: EventStatus;
   readonly destination?: string;

@@ -83,7 +83,7 @@ export class Run implements History {
       await this.heal();
       for (const check of CHECKERS) await check(this, this.accepted.slice(firstOfWave));
       this.parkedCounts.check();
-      for (const hooks of this.hooks) hooks.check?.(this);
+      for (const hooks of this.hooks) await hooks.check?.(this);
     }
   }
 

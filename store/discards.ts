@@ -1,10 +1,7 @@
 import type { DiscardOrder } from '../core/discard';
 import { rootId } from '../core/event';
 import type { Key, Table } from '../core/ports';
-import { dataOf, expiresAt, toItem } from './items';
-
-/** Longer than a message can last in the queue and the DLQ together. Parked events are marked at once. */
-const ORDER_TTL_MS = 30 * 86_400_000;
+import { dataOf, toItem } from './items';
 
 /** A later order of the same kind covers all that an earlier one did, and replaces it. */
 function keyOf({ group, destination, eventId, erase }: Omit<DiscardOrder, 'untilMs'>): Key {
@@ -15,12 +12,9 @@ function keyOf({ group, destination, eventId, erase }: Omit<DiscardOrder, 'until
 export class Discards {
   constructor(private readonly table: Table) {}
 
+  /** An order never expires, as an event that it covers may wait behind a dead letter for any length of time. */
   async add(orders: readonly DiscardOrder[]): Promise<void> {
-    await this.table.put(
-      orders.map((order) =>
-        toItem(keyOf(order), order, { expiresAt: expiresAt(order.untilMs + ORDER_TTL_MS) }),
-      ),
-    );
+    await this.table.put(orders.map((order) => toItem(keyOf(order), order)));
   }
 
   /** The orders that name the event or its whole group, whatever their time. */

@@ -24,7 +24,15 @@ export function pointerKey(lane: string, pointer: Pointer): Key {
 }
 
 export function readLane(item: Item | undefined): StoredLane {
-  return item === undefined ? { state: NEW_LANE } : { state: dataOf(item) as LaneState, rev: item.rev };
+  if (item === undefined) return { state: NEW_LANE };
+  const { rev, leasedUntilMs } = item;
+  return { state: { ...(dataOf(item) as LaneState), ...(leasedUntilMs && { leasedUntilMs }) }, rev };
+}
+
+export class LaneChanged extends Error {
+  constructor() {
+    super('The lane was changed by another invocation.');
+  }
 }
 
 export class Lanes {
@@ -36,13 +44,15 @@ export class Lanes {
   /** Returns the new `rev`. An idle lane's item may expire some time after `idleAtMs`; a busy one's never. */
   async put(lane: string, { state, rev: expected }: StoredLane, idleAtMs: number): Promise<string> {
     const busy = state.parked !== undefined || state.head !== undefined;
-    const item = toItem(laneKey(lane), state, {
+    const { leasedUntilMs, ...data } = state;
+    const item = toItem(laneKey(lane), data, {
+      ...(leasedUntilMs && { leasedUntilMs }),
       ...(!busy && { expiresAt: expiresAt(idleAtMs + IDLE_LANE_TTL_MS) }),
       ...(state.waiting !== undefined && { ipk: shardOf('waiting', parseLane(lane).group), isk: lane }),
     });
     const rev = this.uniqueId();
     if (await this.table.swap({ ...item, rev }, expected)) return rev;
-    throw new Error('The lane was changed by another invocation.');
+    throw new LaneChanged();
   }
 
   async putPointers(lane: string, pointers: readonly Pointer[]): Promise<void> {

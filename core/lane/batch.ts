@@ -2,6 +2,7 @@
 import type { Verdict } from '../dead-letter';
 import { digest } from '../digest';
 import { decodeMessage, type Message, type Received, type Unreadable } from '../messages';
+import { byNumber, type RecordSummary } from '../record';
 import type { LaneState } from './state';
 
 export interface BatchFacts {
@@ -10,6 +11,10 @@ export interface BatchFacts {
   readonly wake?: Received;
   /** Whether that wake is further back in the queue, so that the lane is sure of another turn. */
   readonly wakeIsBehind: boolean;
+  /** The turn has no messages: an invocation that holds a place has taken the lane off the waiting list. */
+  readonly isCalled: boolean;
+  /** Messages that the lane remembers, and that this batch shows to have been deleted. */
+  readonly deletedKeys: readonly string[];
   /** The audit has found the lane overdue. */
   readonly isRepair: boolean;
   /** The dead letter that blocks the lane has come back, and asks for this. */
@@ -31,7 +36,7 @@ export interface EventMessage {
 const WAKE_OVERTAKEN_MS = 60_000;
 
 export function readBatch(
-  { wake, head }: LaneState,
+  { wake, head, lastMessage, recentlyProcessed }: LaneState,
   messages: readonly Received[],
   nowMs: number,
 ): { readonly facts: BatchFacts; readonly events: EventMessage[] } {
@@ -52,12 +57,25 @@ export function readBatch(
   const seenUntilMs = Math.max(...messages.map(({ sentAtMs }) => sentAtMs));
   const last = messages.at(-1);
   const isInQueue = wake !== undefined && wake.timer === undefined && countedWake === undefined;
+  // SQS hands over a group's oldest message first, so whatever came before this batch is gone.
+  const isPastAll =
+    lastMessage !== undefined &&
+    messages.every(({ sequenceNumber }) => byNumber(sequenceNumber, lastMessage) > 0);
   const facts = {
-    ...{ messages, wake: countedWake, isRepair, returned, seenUntilMs },
+    ...{ messages, wake: countedWake, isRepair, returned, seenUntilMs, isCalled: false },
+    deletedKeys: isPastAll
+      ? recentlyProcessed.filter((key) => events.every((event) => event.key !== key))
+      : [],
     wakeIsBehind: isInQueue && !hasOvertaken(seenUntilMs, wake.sentAtMs),
     queueLagMs: last?.receiveCount === 1 ? Math.max(0, nowMs - last.sentAtMs) : 0,
   };
   return { facts, events };
+}
+
+/** For a lane that is called from the waiting list. It knows no more of the queue than its last turn did. */
+export function calledBatch({ waiting }: LaneState): ReturnType<typeof readBatch> {
+  const facts = { messages: [], deletedKeys: [], wakeIsBehind: false, isRepair: false, queueLagMs: 0 };
+  return { facts: { ...facts, isCalled: true, seenUntilMs: waiting?.seenUntilMs ?? 0 }, events: [] };
 }
 
 /** The audit asks to restore an event that an earlier message of this batch brings. */
@@ -82,6 +100,15 @@ export function hasOvertaken(seenUntilMs: number, sentAtMs: number): boolean {
 
 export function isProcessed({ recentlyProcessed, head }: LaneState, key: string): boolean {
   return recentlyProcessed.includes(key) || (head?.key === key && head.pointer !== undefined);
+}
+
+/** Whether an event that rejoins the lane may come after newer ones. A lane that relays makes no attempts. */
+export function hasMovedPast(
+  { lastAttempt, lastMessage, parked }: LaneState,
+  { updatedAtMs, arrival }: RecordSummary,
+): boolean {
+  const hasHadLater = lastMessage !== undefined && byNumber(lastMessage, arrival) > 0;
+  return hasHadLater || (lastAttempt?.endedAtMs ?? 0) > updatedAtMs || parked !== undefined;
 }
 
 /** An event's key comes from its id and not its message's, which changes if SQS moves it to the DLQ and back. */

@@ -5,7 +5,7 @@ import type { ShapedRequest } from '../content/shape';
 import { digest } from '../digest';
 import { scopeOf } from '../tenants';
 import type { Pointer } from './parked-queue';
-import type { LaneEvent, LaneState } from './state';
+import { failedBatchOf, type BatchExtent, type LaneEvent, type LaneState } from './state';
 
 export interface BatchMember {
   readonly event: LaneEvent;
@@ -18,9 +18,19 @@ const MOST_ID_BYTES = 12_000;
 /** For an event that was parked before its destination had `batch`, and whose size is not known. */
 const ASSUMED_BYTES = 2000;
 
-/** How many events the next request may carry. A refused batch is tried in halves until one event is left. */
-export function batchSize({ head, suspects }: LaneState, limits: BatchLimits): number {
-  return head?.batch?.count ?? Math.min(limits.size, Math.ceil((suspects?.count ?? Infinity) / 2));
+/** The events that the next request may carry. A refused batch is tried in halves until one event is left. */
+export function batchBounds(
+  state: LaneState,
+  first: LaneEvent,
+  limits: BatchLimits,
+): Omit<BatchExtent, 'members'> {
+  if (state.head?.batch !== undefined) return state.head.batch;
+  const positions = failedBatchOf(state, first)?.positions;
+  if (positions === undefined) return { count: limits.size, parkedBefore: state.position };
+  return {
+    count: Math.min(limits.size, Math.ceil(positions.length / 2)),
+    parkedBefore: Math.max(...positions) + 1,
+  };
 }
 
 /** Of the pointers behind the first event, in order, those that are worth opening. A retry gets the same ones. */
@@ -31,11 +41,10 @@ export function candidates(
   { delayMs, reorder }: Pick<Route, 'delayMs' | 'reorder'>,
   { nowMs, seenUntilMs }: { readonly nowMs: number; readonly seenUntilMs: number },
 ): Pointer[] {
-  const room = batchSize(state, limits) - 1;
-  if (state.head?.batch !== undefined) return behind.slice(0, room);
+  if (state.head?.batch !== undefined) return [...behind];
   const chosen: Pointer[] = [];
   let bytes = 0;
-  for (const pointer of behind.slice(0, room)) {
+  for (const pointer of behind) {
     bytes += pointer.bytes ?? ASSUMED_BYTES;
     const isDelayed = delayMs > 0 && pointer.queuedAtMs + delayMs > nowMs;
     const isInWindow = reorder !== undefined && pointer.queuedAtMs + reorder.windowMs > seenUntilMs;
@@ -90,13 +99,16 @@ export function isWithin({ bytes, idBytes }: BatchUse, limits: BatchLimits): boo
   return bytes <= limits.bytes && idBytes <= MOST_ID_BYTES;
 }
 
+export function membersDigest(members: readonly BatchMember[]): string {
+  return digest(...members.flatMap(({ event: { record } }) => [record.id, record.name]));
+}
+
 export function batchRequest(members: readonly [BatchMember, ...BatchMember[]]): ShapedRequest {
   const [{ shape }] = members;
   const parts = members.flatMap(({ element }, index) => [Buffer.from(index === 0 ? '[' : ','), element]);
-  const trips = members.flatMap(({ event: { record } }) => [record.id, record.name]);
   // A destination that has seen the key of the refused request would not act on a corrected body.
   const corrected = members.flatMap(({ event: { record } }) => (record.edited ? [record.event.body] : []));
-  const key = `batch-${digest(...trips)}${corrected.length > 0 ? `:${digest(...corrected)}` : ''}`;
+  const key = `batch-${membersDigest(members)}${corrected.length > 0 ? `:${digest(...corrected)}` : ''}`;
   return {
     ...shape,
     body: Buffer.concat([...parts, Buffer.from(']')]),

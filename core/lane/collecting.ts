@@ -44,7 +44,7 @@ export function collectingHold(
     // Under a delay or a window, not all that is parked may go, so the count says nothing.
     const count = parkedCount(state.parked, state.position);
     const isFull = heldMs === 0 && (count >= batch.size || (state.parked?.bytes ?? 0) >= batch.bytes);
-    if (isFull || state.suspects !== undefined) return undefined;
+    if (isFull || state.failedBatch !== undefined) return undefined;
   }
 
   if (debounce !== undefined) {

@@ -3,6 +3,7 @@
  * its messages have become visible again, or start it twice. So a turn takes a lease, in the lane's item, before
  * it does anything that would be harmful if it were done late or twice.
  */
+import { isProcessed, type EventMessage } from './batch';
 import type { LaneState } from './state';
 import type { Received } from '../messages';
 import { byNumber } from '../record';
@@ -25,6 +26,13 @@ export function unleasedUntilMs(state: LaneState, batch: readonly Received[]): n
   // Where events follow each other this closely, waiting out each window would cost more than the write.
   const isBusy = only.firstReceivedAtMs - (state.lastAttempt?.endedAtMs ?? -Infinity) < UNLEASED_WINDOW_MS;
   return isBusy ? undefined : only.firstReceivedAtMs + UNLEASED_WINDOW_MS;
+}
+
+/** Whether the last turn failed: it left its lease, or it left an event in the queue without saying why. */
+export function followsFailedTurn(state: LaneState, [first]: readonly EventMessage[]): boolean {
+  if (state.leasedUntilMs !== undefined) return true;
+  const isBack = first !== undefined && first.received.receiveCount > 1 && !isProcessed(state, first.key);
+  return isBack && state.waiting === undefined;
 }
 
 /** Whether the messages are sure to be hidden from other invocations until `deadlineMs`. If not, SQS is asked. */

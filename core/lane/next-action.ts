@@ -6,7 +6,7 @@ import type { BatchLimits, Destination, GatewayConfig, RateLimit, Route } from '
 import type { Shaped, ShapedRequest } from '../content/shape';
 import type { Verdict } from '../dead-letter';
 import type { DestinationState } from '../destination-state';
-import { mayBeDiscarded, type DiscardOrder } from '../discard';
+import { discardEnding, mayBeDiscarded, type DiscardOrder } from '../discard';
 import type { LaneName } from '../groups';
 import { own } from '../own';
 import { isMissed, limitName, slotReachMs, type Ticket } from '../rate-limit';
@@ -17,7 +17,14 @@ import { undeliverable, type Admission, type Ending, type Refusal } from './admi
 import type { BatchFacts } from './batch';
 import { failedAtMs, holdOf, needsProbe, type Delivery } from './holds';
 import { isOlder } from './parked-queue';
-import { headOf, type Head, type HeadDeadLetter, type LaneEvent, type LaneState } from './state';
+import {
+  headOf,
+  type BatchExtent,
+  type Head,
+  type HeadDeadLetter,
+  type LaneEvent,
+  type LaneState,
+} from './state';
 import { NEXT_TURN, type Wait } from './waiting';
 
 export interface Situation {
@@ -44,7 +51,7 @@ export interface Findings {
   /** The operators' orders that cover the event. */
   discards?: readonly DiscardOrder[];
   shape?: Shaped;
-  batch?: { readonly request: ShapedRequest; readonly count: number };
+  batch?: { readonly request: ShapedRequest; readonly extent: BatchExtent };
   partCount?: number;
   hasCredentials?: boolean;
   hasProbe?: boolean;
@@ -78,8 +85,8 @@ export type Action =
   | { readonly kind: 'probe'; readonly destination: Destination; readonly scope: Scope }
   // Get ready.
   | { readonly kind: 'start' | 'store' | 'give-up-slot' }
-  | { readonly kind: 'form-batch'; readonly count: number }
-  | { readonly kind: 'take-place'; readonly scope: Scope; readonly limit: number }
+  | { readonly kind: 'form-batch'; readonly extent: BatchExtent }
+  | TakePlace
   | ReserveSlot
   | { readonly kind: 'sleep'; readonly untilMs: number; readonly thenLookAgain: boolean }
   // Act.
@@ -104,6 +111,13 @@ export interface GatherBatch {
   readonly shape: ShapedRequest;
 }
 
+export interface TakePlace {
+  readonly kind: 'take-place';
+  readonly scope: Scope;
+  readonly limit: number;
+  readonly timeoutMs: number;
+}
+
 export interface ReserveSlot {
   readonly kind: 'reserve-slot';
   readonly scope: Scope;
@@ -115,8 +129,6 @@ export interface ReserveSlot {
 
 /** The lane looks at its destination's state once more this long before its slot, and then goes. */
 const LAST_LOOK_MS = 250;
-
-export const LATE_EVENT: Ending = { status: 'dropped', reason: 'a newer event had been delivered' };
 
 const STORE: Action = { kind: 'store' };
 const START: Action = { kind: 'start' };
@@ -172,16 +184,15 @@ function decideRelay({ event, found, mustStore }: Situation, route: Route, head:
 
 function decideDelivery(situation: Situation, route: Route, destination: Destination): Action {
   const { lane, state, batch, event, found, nowMs } = situation;
-  if (route.reorder?.late === 'drop' && isLate(state, event)) {
-    return { kind: 'end', ending: LATE_EVENT };
-  }
+  const dropped = lateEnding(state, event, route);
+  if (dropped !== undefined) return { kind: 'end', ending: dropped };
 
   const { scope, shared, shape } = found;
   if (scope === undefined || shared === undefined) return { kind: 'read-destination', destination };
   if (mayBeDiscarded(event.record, shared)) {
     if (found.discards === undefined) return { kind: 'read-discards', destination };
-    const erase = found.discards.some((order) => order.erase);
-    if (found.discards.length > 0) return { kind: 'end', ending: { status: 'discarded', erase } };
+    const ending = discardEnding(found.discards);
+    if (ending !== undefined) return { kind: 'end', ending };
   }
   if (shared.pausedAtMs !== undefined) {
     return waitFor({ reason: 'paused', scope: shared.wholeDestination?.isPaused ? undefined : scope });
@@ -231,7 +242,7 @@ function decideAttempt(situation: Situation, delivery: Delivery, shape: ShapedRe
     return waitFor({ reason: 'rate-limit', untilMs: ticket.atMs, scope });
   }
   if (destination.concurrency !== undefined && progress.placeIn !== scope.id) {
-    return { kind: 'take-place', scope, limit: destination.concurrency };
+    return { kind: 'take-place', scope, limit: destination.concurrency, timeoutMs: destination.timeoutMs };
   }
   if (destination.batch !== undefined && found.batch === undefined) {
     return { kind: 'gather-batch', route, destination, limits: destination.batch, shape };
@@ -240,8 +251,8 @@ function decideAttempt(situation: Situation, delivery: Delivery, shape: ShapedRe
 
   const head = headOf(state, event);
   if (head === undefined) return START;
-  if (found.batch !== undefined && head.batch === undefined)
-    return { kind: 'form-batch', count: found.batch.count };
+  if (found.batch !== undefined && found.batch.extent.members !== head.batch?.members)
+    return { kind: 'form-batch', extent: found.batch.extent };
   const needsLease = Math.max(nowMs, slotAtMs ?? 0) > (progress.unleasedUntilMs ?? 0);
   if (situation.mustStore || (needsLease && !situation.isLeased)) return STORE;
 
@@ -281,6 +292,11 @@ function decideSlot(
 /** Whether a newer event, by event time, has been delivered. */
 export function isLate(state: LaneState, { pointer }: LaneEvent): boolean {
   return pointer?.order !== undefined && isOlder(pointer.order, state.newestOrder);
+}
+
+export function lateEnding(state: LaneState, event: LaneEvent, { reorder }: Route): Ending | undefined {
+  const isDropped = reorder?.late === 'drop' && isLate(state, event);
+  return isDropped ? { status: 'dropped', reason: 'a newer event had been delivered' } : undefined;
 }
 
 /** While a backlog is being parked, deliveries get one attempt in a turn and half of the time at most. */

@@ -12,7 +12,7 @@ import {
 import type { DeliveryResult } from '../ports';
 import { backoffMs } from '../retry';
 import { failedAtMs, type Delivery } from './holds';
-import type { Retry } from './state';
+import { failedBatchOf, type Retry } from './state';
 
 export interface EndedAttempt {
   /** As it stood before the attempt. */
@@ -77,7 +77,7 @@ export function decideOutcome(
   const countedAttempts = countedBefore + Number(counts);
 
   // The halves of a batch that has had all its attempts get one each.
-  const allowed = state.suspects?.hasUsedAttempts ? 1 : destination.retry.attempts;
+  const allowed = failedBatchOf(state, event)?.hasUsedAttempts ? 1 : destination.retry.attempts;
   // One failure can count at the start of a real outage, so behind an open breaker it takes one more.
   if (counts && countedAttempts >= allowed + Number(breakerIsOpen)) {
     if (isBatch) return { kind: 'narrow-batch', hasUsedAttempts: true };

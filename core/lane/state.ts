@@ -14,12 +14,14 @@ export interface LaneState {
   readonly position: number;
   /** The keys of the latest messages dealt with. SQS hands one over again if we fail before it is deleted. */
   readonly recentlyProcessed: readonly string[];
-  /** SQS's sequence number of the last of them. */
+  /** SQS's sequence number of the newest of them. */
   readonly lastMessage?: string;
   /** Items that this state has made obsolete, listed until they are known to be deleted. */
   readonly pendingDeletes: readonly Key[];
   /** The gap runs from its end. */
   readonly lastAttempt?: { readonly key: string; readonly endedAtMs: number; readonly durationMs: number };
+  /** A turn has failed, and may have sent the first event without writing it down. That was over by this time. */
+  readonly failedTurnAtMs?: number;
   readonly head?: Head;
   readonly parked?: ParkedQueue;
   readonly wake?: PendingWake;
@@ -35,8 +37,7 @@ export interface LaneState {
   readonly newestOrder?: string;
   /** Under `keep: latest`: the event that was last chosen. It supersedes older ones among those parked by then. */
   readonly latest?: Pick<Pointer, 'eventId' | 'position' | 'order'> & { readonly parkedBefore: number };
-  /** A batch has failed, and one of the next `count` events is at fault. */
-  readonly suspects?: BatchExtent & { readonly hasUsedAttempts: boolean };
+  readonly failedBatch?: FailedBatch;
   /** The last event taken from each lane that relays to this one. */
   readonly relayMarks?: readonly RelayMark[];
   /** In a lane of raw bodies: the sequence given to each of the latest messages. */
@@ -52,7 +53,7 @@ export type Sequences = readonly (readonly [key: string, sequence: number])[];
 export interface Head {
   readonly key: string;
   readonly sequence: number;
-  /** Names the event's record, from which it is parked if its message is lost. */
+  /** Names the event's record, from which it is parked if its message is lost. Absent once `pointer` does. */
   readonly eventId?: string;
   readonly recordName?: string;
   /** Absent while the event is still in the queue. */
@@ -71,6 +72,14 @@ export interface Head {
 export interface BatchExtent {
   readonly count: number;
   readonly parkedBefore: number;
+  /** A digest of their ids. */
+  readonly members: string;
+}
+
+/** A batch has failed, and one of its events that are still parked is at fault. */
+export interface FailedBatch {
+  readonly positions: readonly number[];
+  readonly hasUsedAttempts: boolean;
 }
 
 export interface Retry {
@@ -107,6 +116,8 @@ export interface WaitNote {
   readonly sinceMs: number;
   readonly attemptCount: number;
   readonly queued: number;
+  /** Of a lane that waits for a place: what it had accepted before this time is parked. */
+  readonly seenUntilMs?: number;
 }
 
 /** An event on one trip through a lane. A replay, or a dead letter that comes back, is another trip. */
@@ -134,6 +145,14 @@ export const NEW_LANE: LaneState = { sequence: 0, position: 0, recentlyProcessed
 
 export function headOf({ head }: LaneState, { key }: Pick<LaneEvent, 'key'>): Head | undefined {
   return head?.key === key ? head : undefined;
+}
+
+/** Under `reorder`, an event that was not in the failed batch can come before those that were. */
+export function failedBatchOf(
+  { failedBatch }: LaneState,
+  { pointer }: Pick<LaneEvent, 'pointer'>,
+): FailedBatch | undefined {
+  return pointer !== undefined && failedBatch?.positions.includes(pointer.position) ? failedBatch : undefined;
 }
 
 /**

@@ -9,18 +9,21 @@ import type { FlowControl, Reorder } from '../config/model';
 import { digest } from '../digest';
 import type { Key } from '../ports';
 import type { Ticket } from '../rate-limit';
+import { byNumber } from '../record';
 import { LARGE_BODY_BYTES } from './large-bodies';
 import { isOlder, orderOf, withArrival, type Pointer } from './parked-queue';
 import { withRelayMark } from './relay-marks';
 import {
   headOf,
   nextSequence,
+  type BatchExtent,
   type Head,
   type LaneEvent,
   type LaneState,
   type PendingWake,
   type Retry,
   type Sequences,
+  type FailedBatch,
   type WaitNote,
 } from './state';
 
@@ -43,6 +46,11 @@ export function seenAgain(state: LaneState, key: string): Transition {
   return noted({ ...state, recentlyProcessed: [...others, key].slice(-RECENT_MESSAGES) });
 }
 
+/** A lane with parked events is written often, and each kilobyte of its item costs a write unit. */
+export function messagesForgotten(state: LaneState, keys: readonly string[]): Transition {
+  return noted({ ...state, recentlyProcessed: state.recentlyProcessed.filter((key) => !keys.includes(key)) });
+}
+
 export function admitted(state: LaneState, { key }: LaneEvent): Transition {
   return noted({ ...state, admittedKey: key });
 }
@@ -52,7 +60,7 @@ export function messageDone(state: LaneState, { key, message }: LaneEvent): Tran
   const mark = message?.relayMark;
   return stored({
     ...obsoleted(seenAgain(state, key).state, message?.items ?? []).state,
-    lastMessage: message?.sequenceNumber ?? state.lastMessage,
+    lastMessage: message === undefined ? state.lastMessage : laterMessage(state, message.sequenceNumber),
     relayMarks: mark === undefined ? state.relayMarks : withRelayMark(state.relayMarks, mark),
     admittedKey: state.admittedKey === key ? undefined : state.admittedKey,
   });
@@ -79,7 +87,7 @@ export function rawNumbered(
       ...state,
       sequence: Math.max(state.sequence, sequence),
       rawSequences: withSequence(known, key, sequence),
-      lastMessage: sequenceNumber,
+      lastMessage: laterMessage(state, sequenceNumber),
     }),
     sequence,
   };
@@ -98,7 +106,12 @@ export function regroupNumbered(
 }
 
 export function regroupDone(state: LaneState, key: string, sequenceNumber: string): Transition {
-  return noted({ ...seenAgain(state, key).state, lastMessage: sequenceNumber });
+  return noted({ ...seenAgain(state, key).state, lastMessage: laterMessage(state, sequenceNumber) });
+}
+
+/** An event that is passed on to its own group is dealt with before those in front of it. */
+function laterMessage({ lastMessage = '0' }: LaneState, sequenceNumber: string): string {
+  return byNumber(sequenceNumber, lastMessage) > 0 ? sequenceNumber : lastMessage;
 }
 
 function withSequence(known: Sequences, key: string, sequence: number): Sequences {
@@ -126,7 +139,7 @@ export function parked(
     ...stored({
       ...state,
       position: position + 1,
-      head: head?.key === key ? { ...head, pointer } : head,
+      head: head?.key === key ? { ...head, pointer, eventId: undefined, recordName: undefined } : head,
       parked: {
         ...queue,
         largestBodyBytes: isLarge ? Math.max(bytes, queue.largestBodyBytes ?? 0) : queue.largestBodyBytes,
@@ -142,9 +155,11 @@ export function parked(
 
 /** `item` is the pointer's key in the table. */
 export function unparked(state: LaneState, pointer: Pointer, item: Key): Transition {
-  const queue = state.parked;
+  const { parked: queue, failedBatch } = state;
+  const positions = failedBatch?.positions.filter((position) => position !== pointer.position) ?? [];
   return noted({
     ...obsoleted(state, [item]).state,
+    failedBatch: failedBatch && positions.length > 0 ? { ...failedBatch, positions } : undefined,
     head: state.head?.key === pointer.key ? undefined : state.head,
     parked: queue && {
       ...queue,
@@ -155,7 +170,7 @@ export function unparked(state: LaneState, pointer: Pointer, item: Key): Transit
 }
 
 export function parkedQueueEmptied(state: LaneState): Transition {
-  return noted({ ...state, parked: undefined, suspects: undefined });
+  return noted({ ...state, parked: undefined, failedBatch: undefined });
 }
 
 // The first event
@@ -165,7 +180,11 @@ export function started(state: LaneState, event: LaneEvent, choosesFirst: boolea
   if (headOf(state, event) !== undefined) return noted(state);
   const { key, pointer, record, queuedAtMs } = event;
   const sequence = nextSequence(state, queuedAtMs);
-  const head = { key, eventId: record.id, recordName: record.name, sequence, pointer };
+  const head = {
+    key,
+    sequence,
+    ...(pointer ? { pointer } : { eventId: record.id, recordName: record.name }),
+  };
   const latest = event.supersedes &&
     pointer && {
       eventId: record.id,
@@ -187,30 +206,31 @@ export function started(state: LaneState, event: LaneEvent, choosesFirst: boolea
   };
 }
 
-/** Stored before the request, so that a repeat of it has the same events. */
-export function batchFormed(state: LaneState, count: number): Transition {
-  return stored(
-    withHead(state, { batch: { count, parkedBefore: state.suspects?.parkedBefore ?? state.position } }),
-  );
+/**
+ * Stored before the request, so that a repeat of it has the same events. If an operator or a deployment has taken
+ * one of them out, it is no repeat.
+ */
+export function batchFormed(state: LaneState, batch: BatchExtent): Transition {
+  const sent = state.head?.batch;
+  if (sent === undefined) return stored(withHead(state, { batch }));
+  return stored(withHead(asNewRequest(state), { batch: { ...sent, members: batch.members } }));
 }
 
-export function batchDelivered(state: LaneState, count: number): Transition {
-  const { suspects } = state;
-  const left = (suspects?.count ?? 0) - count;
-  return stored({ ...state, suspects: suspects && left > 0 ? { ...suspects, count: left } : undefined });
+/** The batch's first half goes next. */
+export function batchNarrowed(state: LaneState, failedBatch: FailedBatch): Transition {
+  const change = { batch: undefined, countedAttempts: 0, retry: undefined };
+  return stored({ ...withHead(asNewRequest(state), change), failedBatch });
 }
 
-/** The batch's first half goes next. It is another request, so it has a new sequence number and waits for the gap. */
-export function batchNarrowed(state: LaneState, hasUsedAttempts: boolean): Transition {
-  const { head, lastAttempt } = state;
+/** The head's next request has a new sequence number, and waits for the gap. */
+function asNewRequest(state: LaneState): LaneState {
+  const { lastAttempt } = withPossibleAttempt(state, '');
   const sequence = state.sequence + 1;
-  return stored({
-    ...state,
+  return {
+    ...withHead(state, { sequence }),
     sequence,
-    suspects: head?.batch && { ...head.batch, hasUsedAttempts },
     lastAttempt: lastAttempt && { ...lastAttempt, key: '' },
-    head: head && { ...head, sequence, batch: undefined, countedAttempts: 0, retry: undefined },
-  });
+  };
 }
 
 export function ticketTaken(state: LaneState, ticket: Ticket): Transition {
@@ -223,7 +243,17 @@ export function attemptEnded(
   attempt: NonNullable<LaneState['lastAttempt']>,
   exclusiveFromMs = state.exclusiveFromMs,
 ): Transition {
-  return stored({ ...state, lastAttempt: attempt, ticket: undefined, exclusiveFromMs });
+  return noted({
+    ...state,
+    lastAttempt: attempt,
+    failedTurnAtMs: undefined,
+    ticket: undefined,
+    exclusiveFromMs,
+  });
+}
+
+export function failedTurnFound(state: LaneState, nowMs: number): Transition {
+  return noted({ ...state, failedTurnAtMs: nowMs });
 }
 
 /** A later attempt may never have been written down, so only a gap from now is sure to hold. */
@@ -242,17 +272,38 @@ export function partsRelayed(state: LaneState, rules: string, parts: number): Tr
   return stored(withHead(state, { relayProgress: { rules, parts } }));
 }
 
-/** The head has gone. Its message is done or its pointer removed, by a transition of its own. */
-export function departed(state: LaneState, { record, pointer }: LaneEvent): Transition {
+/**
+ * The head has gone. Its message is done or its pointer removed, by a transition of its own.
+ *
+ * With `isOnRecord`, a parked event's record says that it was delivered, and the lane sends in arrival order. A turn
+ * that follows a crash would pass over that event and come to the same next one, so nothing has to be stored.
+ */
+export function departed(
+  state: LaneState,
+  { key, record, pointer }: LaneEvent,
+  isOnRecord = false,
+): Transition {
   const order = record.status === 'delivered' ? pointer?.order : undefined;
   const isNewest = order !== undefined && !isOlder(order, state.newestOrder);
   // A deployment can filter out the event that was chosen. The older ones must then go after all.
   const isPassedOver = record.status === 'filtered' && pointer?.position === state.latest?.position;
   const latest = isPassedOver ? undefined : state.latest;
-  return moving(
-    { ...state, latest, head: undefined, newestOrder: isNewest ? order : state.newestOrder },
-    record,
-  );
+  const newestOrder = isNewest ? order : state.newestOrder;
+  const couldBeSent =
+    record.destination !== undefined && record.status !== 'rejected' && record.status !== 'duplicate';
+  const before = couldBeSent ? withPossibleAttempt(state, key) : state;
+  const next = moving({ ...before, latest, head: undefined, failedTurnAtMs: undefined, newestOrder }, record);
+  return isOnRecord && pointer !== undefined ? noted(next.state) : next;
+}
+
+/** A request that a failed turn may have made is not going to be repeated, so the gap runs from that turn. */
+function withPossibleAttempt(state: LaneState, key: string): LaneState {
+  const { failedTurnAtMs, lastAttempt = { endedAtMs: 0, durationMs: 0 } } = state;
+  if (failedTurnAtMs === undefined) return state;
+  return {
+    ...state,
+    lastAttempt: { ...lastAttempt, key, endedAtMs: Math.max(lastAttempt.endedAtMs, failedTurnAtMs) },
+  };
 }
 
 export function headForgotten(state: LaneState): Transition {
@@ -266,7 +317,7 @@ export function deadLettered(state: LaneState, lane: string, reason: string, blo
   const { head } = state;
   const token = head && digest(lane, head.key, head.sequence, head.redrives);
   const deadLetter = token === undefined ? undefined : { token, reason, blocks, published: false };
-  return stored({ ...withHead(state, { deadLetter, retry: undefined }), suspects: undefined });
+  return stored({ ...withHead(state, { deadLetter, retry: undefined }), failedBatch: undefined });
 }
 
 export function deadLetterPublished(state: LaneState): Transition {

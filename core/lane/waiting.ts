@@ -138,7 +138,7 @@ export function decideWake(
 ): WakeMethod {
   if (batch.wakeIsBehind) return 'keep';
   if (timer !== undefined) {
-    const pending = batch.wake === undefined ? state.wake?.timer : undefined;
+    const pending = batch.wake === undefined && !batch.isCalled ? state.wake?.timer : undefined;
     if (pending?.destination !== timer.destination || pending.kind !== timer.kind) return 'set-timer';
     // The time of a breaker's timer ranks its lane among the probes, so it must be that of the latest failure.
     const serves =

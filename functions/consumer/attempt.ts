@@ -9,20 +9,14 @@ import {
   type EndedAttempt,
 } from '../../core/lane/outcome';
 import { parkedCount } from '../../core/lane/parked-queue';
-import {
-  attemptEnded,
-  batchDelivered,
-  batchNarrowed,
-  obsoleted,
-  retryScheduled,
-} from '../../core/lane/transitions';
+import { attemptEnded, batchNarrowed, obsoleted, retryScheduled } from '../../core/lane/transitions';
 import { outboundRequest } from '../../core/outbound';
 import { addAttempt, addResult, type EventRecord } from '../../core/record';
 import { keepsRecord } from '../../core/retention';
 import { isFinal } from '../../core/status';
 import { together } from '../../core/together';
 import { queueCallbacks } from './callbacks';
-import { releasePlaceUnlessBusy } from './concurrency';
+import { passPlaceOn } from './concurrency';
 import type { OpenEvent, Step, Turn } from './context';
 import { makeDeadLetter } from './dead-letter';
 import { depart, skip } from './departure';
@@ -42,8 +36,8 @@ export async function attempt(
   const isDelivered = ended.result.outcome === 'delivered';
   const left =
     parkedCount(lane.state.parked, lane.state.position) + turn.inbox.length - (event.followers?.length ?? 0);
-  await releasePlaceUnlessBusy(turn, isDelivered && left > 1 && action.delivery.route.gapMs === 0);
   const shared = await updateDestinationHealth(turn, ended);
+  await passPlaceOn(turn, isDelivered && left > 1 && action.delivery.route.gapMs === 0);
   if (!isDelivered) {
     record.reason = ended.result.summary;
     // Without the lease, this record could replace that of a second invocation which has got further.
@@ -58,9 +52,11 @@ export async function attempt(
       return departDelivered(turn, event, ended);
     case 'dead-letter':
       return makeDeadLetter(turn, event, outcome);
-    case 'narrow-batch':
-      lane.apply(batchNarrowed(lane.state, outcome.hasUsedAttempts));
+    case 'narrow-batch': {
+      const positions = [event, ...(event.followers ?? [])].flatMap(({ pointer }) => pointer?.position ?? []);
+      lane.apply(batchNarrowed(lane.state, { positions, hasUsedAttempts: outcome.hasUsedAttempts }));
       break;
+    }
     case 'retry':
       lane.apply(retryScheduled(lane.state, outcome.countedAttempts, outcome.retry));
       break;
@@ -84,13 +80,13 @@ async function departDelivered(turn: Turn, first: OpenEvent, ended: EndedAttempt
     await queueCallbacks(services, record, { status: 'delivered', response: ended.result.response });
   }
   await together(followers.map(({ record }) => recordDelivery(turn, record)));
-  await recordDelivery(turn, first.record);
-  for (const event of [first, ...followers]) depart(turn, event);
-  lane.apply(batchDelivered(lane.state, 1 + followers.length));
+  const isOnRecord = await recordDelivery(turn, first.record);
+  for (const event of [first, ...followers]) depart(turn, event, isOnRecord);
   return 'departed';
 }
 
-async function recordDelivery({ services, lane, batch }: Turn, record: EventRecord): Promise<void> {
+/** Tells whether the history has kept the record. */
+async function recordDelivery({ services, lane, batch }: Turn, record: EventRecord): Promise<boolean> {
   const { records } = services.store;
   const isKept = keepsRecord(services.config.history, record);
   Object.assign(record, { status: 'delivered', reason: undefined });
@@ -99,6 +95,7 @@ async function recordDelivery({ services, lane, batch }: Turn, record: EventReco
   else if (records.isStored(record) || batch.messages.some(({ receiveCount }) => receiveCount > 1)) {
     lane.apply(obsoleted(lane.state, records.keysOf(record)));
   }
+  return isKept;
 }
 
 async function send(

@@ -2,6 +2,7 @@
 import { destinationKey } from '../../store/destinations';
 import { laneKey, readLane } from '../../store/lanes';
 import { byLane, isSchedulerLane, isRawLane, parseLane } from '../../core/groups';
+import { readBatch } from '../../core/lane/batch';
 import { isHoldCertain } from '../../core/lane/lease';
 import { withoutKeys } from '../../core/log-keys';
 import type { Received } from '../../core/messages';
@@ -10,13 +11,14 @@ import type { Item } from '../../core/ports';
 import { visibilityTimeoutSeconds } from '../../core/resources';
 import { destinationOf } from '../../core/routing';
 import { NEXT_TURN, waitAfterError } from '../../core/lane/waiting';
+import { CalledLanes } from './called-lanes';
 import { HandBack } from './hand-back';
 import { Lane } from './lane';
 import { crowdedOut } from './large-bodies';
 import { forwardRaw } from './raw';
 import { runScheduler } from './scheduler';
-import { errorText, type KeptMessages, type Services } from './services';
-import { takeTurn } from './turn';
+import type { KeptMessages, Services } from './services';
+import { reportFailedTurn, takeTurn } from './turn';
 
 /** Between them, all consumers read a destination's item this often at most. DynamoDB allows 3,000. */
 const SHARED_READS_PER_SECOND = 2000;
@@ -33,6 +35,7 @@ export async function consume(
   const loading = load(services, [...lanes.keys()]);
   let withoutRoom: Set<string> | undefined;
   const handBack = new HandBack(services, [...lanes.keys()]);
+  const called = new CalledLanes(services, deadlineMs, handBack);
 
   const turnOf = async (id: string, messages: Received[]): Promise<KeptMessages | undefined> => {
     const items = await loading;
@@ -61,24 +64,21 @@ export async function consume(
       return undefined;
     }
     handBack.expect(id, lane.state.lastAttempt?.durationMs ?? 0);
-    return takeTurn(services, lane, messages, deadlineMs);
+    const read = readBatch(lane.state, messages, services.clock.now());
+    return takeTurn(services, lane, { ...read, deadlineMs, callLane: called.call });
   };
 
   await Promise.all(
     [...lanes].map(async ([id, messages]) => {
       const kept = await turnOf(id, messages).catch((error: unknown) => {
-        // Every step of a turn can be repeated, so after any error the lane simply gets another.
-        services.telemetry.log(
-          'turn failed',
-          { lane: id, error: errorText(error) },
-          { values: { TurnErrors: 1 } },
-        );
+        reportFailedTurn(services, id, error);
         const nowMs = services.clock.now();
         return { messages, wait: waitAfterError('backlog', messages[0]?.sentAtMs ?? nowMs, nowMs) };
       });
       handBack.finish(id, messages, kept);
     }),
   );
+  await called.finished();
   return handBack.close();
 }
 

@@ -1,29 +1,28 @@
 /** Looks past a lane's first event: for the newest under `keep: latest`, and for the rest of a `batch`. */
 import type { Destination, Route } from '../../core/config/model';
 import { shapeRequest, type ShapedRequest } from '../../core/content/shape';
-import { STATE_MAX_AGE_MS } from '../../core/destination-state';
-import { mayBeDiscarded } from '../../core/discard';
 import type { Ending } from '../../core/lane/admission';
 import {
+  batchBounds,
   batchRequest,
-  batchSize,
   candidates,
   EMPTY_BATCH,
   isWithin,
   memberOf,
+  membersDigest,
   sharesRequest,
   withMember,
   type BatchMember,
 } from '../../core/lane/batching';
 import { isNewer } from '../../core/lane/collecting';
-import { isLate, LATE_EVENT, type Findings, type GatherBatch } from '../../core/lane/next-action';
+import { isLate, lateEnding, type Findings, type GatherBatch } from '../../core/lane/next-action';
 import type { Pointer } from '../../core/lane/parked-queue';
 import type { Wait } from '../../core/lane/waiting';
 import { addAttempt, isFirstTrip } from '../../core/record';
 import { isFinal } from '../../core/status';
 import { admit } from './admission';
 import { timeLeftMs, type OpenEvent, type Turn } from './context';
-import { readDiscards, recordEnding, setStatus } from './records';
+import { findDiscard, recordEnding, setStatus } from './records';
 
 type Examined =
   | { readonly kind: 'sendable'; readonly shape: ShapedRequest }
@@ -76,10 +75,9 @@ export async function gatherBatch(
 ): Promise<Pick<Findings, 'batch' | 'wait'>> {
   const { lane, services, batch } = turn;
   const sentBefore = lane.state.head?.batch;
-  const parkedBefore = (sentBefore ?? lane.state.suspects)?.parkedBefore;
-  const parked =
-    first.pointer === undefined ? [] : await lane.oldestFirst(batchSize(lane.state, limits), parkedBefore);
-  const behind = parked.filter(({ position }) => position !== first.pointer?.position);
+  const { count, parkedBefore } = batchBounds(lane.state, first, limits);
+  const parked = first.pointer === undefined ? [] : await lane.oldestFirst(count, parkedBefore);
+  const behind = parked.filter(({ position }) => position !== first.pointer?.position).slice(0, count - 1);
   const times = { nowMs: services.clock.now(), seenUntilMs: batch.seenUntilMs };
 
   const members: [BatchMember, ...BatchMember[]] = [memberOf(first, shape)];
@@ -111,7 +109,8 @@ export async function gatherBatch(
     members.push(member);
     followers.push(event);
   }
-  return { batch: { request: batchRequest(members), count: members.length } };
+  const extent = { count: members.length, parkedBefore, members: membersDigest(members) };
+  return { batch: { request: batchRequest(members), extent } };
 }
 
 /**
@@ -162,16 +161,9 @@ async function examine(
   if (admission.kind === 'wait') return { kind: 'waits', wait: admission.wait };
   if (admission.kind !== 'admitted') return { kind: 'other' };
   record.destination = destination.name;
-  if (isLate(turn.lane.state, event)) {
-    if (route.reorder?.late === 'drop') return { kind: 'ends', ending: LATE_EVENT };
-    record.late = true;
-  }
-  const { store } = turn.services;
-  if (mayBeDiscarded(record, await store.destinations.get(destination.name, STATE_MAX_AGE_MS))) {
-    const orders = await readDiscards(turn, record, destination);
-    if (orders.length > 0)
-      return { kind: 'ends', ending: { status: 'discarded', erase: orders.some(({ erase }) => erase) } };
-  }
+  const ending = lateEnding(turn.lane.state, event, route) ?? (await findDiscard(turn, record, destination));
+  if (ending !== undefined) return { kind: 'ends', ending };
+  if (isLate(turn.lane.state, event)) record.late = true;
   const shape = (event.shape ??= await shapeRequest(destination, record.event));
   if (shape.kind === 'filtered') return { kind: 'ends', ending: { status: 'filtered' } };
   return shape.kind === 'error' ? { kind: 'other' } : { kind: 'sendable', shape };

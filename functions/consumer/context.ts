@@ -7,7 +7,7 @@ import type { Wait } from '../../core/lane/waiting';
 import type { Send } from '../../core/ports';
 import type { EventRecord } from '../../core/record';
 import type { Parts } from '../../core/routing';
-import type { Place } from '../../store/places';
+import type { HeldPlace } from './held-place';
 import type { Lane } from './lane';
 import type { Services } from './services';
 
@@ -19,14 +19,9 @@ export interface Turn {
   readonly inbox: (EventMessage & { opened?: OpenEvent })[];
   readonly progress: TurnProgress;
   readonly deadlineMs: number;
+  readonly callLane: (place: HeldPlace) => void;
+  /** The place in a concurrency limit that the lane is using, or is in line for. */
   place?: HeldPlace;
-}
-
-/** A place in a concurrency limit. */
-export interface HeldPlace {
-  readonly place: Place;
-  readonly takenAtMs: number;
-  readonly othersWait: boolean;
 }
 
 /** An event whose record is in memory, with what has been found out about it. */

@@ -12,14 +12,16 @@ export function start({ lane }: Turn, event: OpenEvent): void {
   lane.apply(started(lane.state, event, choosesFirst));
 }
 
-/** The event's record says how it ended, unless it was relayed. */
-export function depart(turn: Turn, event: OpenEvent): 'departed' {
+/** `isOnRecord` says that the event's record has just been stored as delivered. */
+export function depart(turn: Turn, event: OpenEvent, isOnRecord = false): 'departed' {
   const { lane } = turn;
   // An event that is not sent uses up a sequence number too, so that a repeated turn numbers the next alike.
   start(turn, event);
   if (event.pointer === undefined) takeFromInbox(turn, event);
   else lane.removePointer(event.pointer);
-  lane.apply(departed(lane.state, event));
+  lane.apply(
+    departed(lane.state, event, isOnRecord && (lane.route?.reorder ?? lane.collecting) === undefined),
+  );
   return 'departed';
 }
 

@@ -1,6 +1,6 @@
 /** Turns the messages of a batch into events, one at a time and in order. */
 import { isCallback } from '../../core/callback';
-import { isProcessed, type EventMessage } from '../../core/lane/batch';
+import { hasMovedPast, isProcessed, type EventMessage } from '../../core/lane/batch';
 import { isRepeatedRelay, relayDedupId } from '../../core/lane/relay-marks';
 import { headOf } from '../../core/lane/state';
 import { messageDone, obsoleted, seenAgain } from '../../core/lane/transitions';
@@ -114,14 +114,14 @@ async function openRestored(
   const { services, lane } = turn;
   const record = restore && (await services.store.records.get(restore.eventId, restore.recordName));
   if (record === undefined) return undefined;
-  const { head, lastAttempt, parked } = lane.state;
+  const { head } = lane.state;
   if (head?.key === token) return eventOf(token, record, received);
   if ((head?.eventId ?? head?.pointer?.eventId) === record.id || isFinal(record.status)) return undefined;
   // The event's own message may have been only hidden when the audit looked, and have been parked since.
   if (await lane.hasParked(record)) return undefined;
 
   await lane.lease();
-  if ((lastAttempt?.endedAtMs ?? 0) > record.updatedAtMs || parked !== undefined) record.late = true;
+  if (hasMovedPast(lane.state, record)) record.late = true;
   await setStatus(services, record, 'waiting');
   reportRepair(turn, `the place of event ${record.id}`);
   return eventOf(token, record, received);

@@ -23,6 +23,9 @@ interface Cursor {
   first?: Pointer;
 }
 
+/** The next turn repeats the deletes that the lane's item lists. For more than this, one more write is cheaper. */
+const MOST_DELETES_TO_REPEAT = 4;
+
 /**
  * A lane for the length of one turn. Its state changes in memory, by transitions, and reaches the table in one
  * conditional write. Whatever a state refers to is written before that state, and whatever it makes obsolete is
@@ -86,8 +89,9 @@ export class Lane {
   }
 
   /** Stores the state at the end of a turn. */
-  async finish(transition: Transition): Promise<void> {
-    this.apply(transition);
+  async finish(transition: (state: LaneState) => Transition): Promise<void> {
+    if (this.hasLease && this.state.pendingDeletes.length > MOST_DELETES_TO_REPEAT) await this.store();
+    this.apply(transition(this.state));
     await this.write();
   }
 

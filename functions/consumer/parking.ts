@@ -1,5 +1,6 @@
 /** Moves a lane's queued events into the table, behind those that are parked already. */
 import type { Reorder } from '../../core/config/model';
+import type { Ending } from '../../core/lane/admission';
 import { LARGE_BODY_BYTES } from '../../core/lane/large-bodies';
 import type { Pointer } from '../../core/lane/parked-queue';
 import { headOf } from '../../core/lane/state';
@@ -9,10 +10,10 @@ import { isFirstTrip } from '../../core/record';
 import { destinationOf } from '../../core/routing';
 import { together } from '../../core/together';
 import { admit } from './admission';
-import type { Turn } from './context';
+import type { OpenEvent, Turn } from './context';
 import { firstInInbox, takeFromInbox } from './inbox';
 import type { Lane } from './lane';
-import { recordEnding, setStatus } from './records';
+import { findDiscard, recordEnding, setStatus } from './records';
 
 /** Events are sorted where they are delivered, not in a lane that only relays them. */
 export function reorderOf({ name, route }: Lane): Reorder | undefined {
@@ -38,11 +39,10 @@ export async function parkInbox(turn: Turn): Promise<void> {
     // A write that is put off keeps its body in memory.
     if (record.event.body.length > LARGE_BODY_BYTES) await flush();
     const isHead = headOf(lane.state, event) !== undefined;
-    // What cannot be admitted now, for want of a secret or a route, is admitted when it comes to the front.
-    const admission = isHead ? undefined : await admit(turn, event);
+    const ending = isHead ? undefined : await endingOnArrival(turn, event);
     takeFromInbox(turn, event);
-    if (admission?.kind === 'end') {
-      writes.push(() => recordEnding(services, record, admission.ending));
+    if (ending !== undefined) {
+      writes.push(() => recordEnding(services, record, ending));
       continue;
     }
 
@@ -61,4 +61,15 @@ export async function parkInbox(turn: Turn): Promise<void> {
     { lane: lane.id },
     { route: lane.name.route, values: { Parked: pointers.length } },
   );
+}
+
+/** What cannot be admitted now, for want of a secret or a route, is admitted when it comes to the front. */
+async function endingOnArrival(turn: Turn, event: OpenEvent): Promise<Ending | undefined> {
+  const { destination } = turn.lane;
+  const admission = await admit(turn, event);
+  if (admission.kind === 'end') return admission.ending;
+  if (admission.kind !== 'admitted' || destination === undefined) return undefined;
+  event.record.destination ??= destination.name;
+  // Otherwise the body of an erased event would be stored for as long as its group waits.
+  return findDiscard(turn, event.record, destination);
 }

@@ -72,11 +72,12 @@ export async function perform(turn: Turn, event: OpenEvent, action: Action): Pro
       start(turn, event);
       break;
     case 'form-batch':
-      lane.apply(batchFormed(lane.state, action.count));
+      // A batch that has changed waits for the gap.
+      if (lane.state.head?.batch !== undefined) event.found = {};
+      lane.apply(batchFormed(lane.state, action.extent));
       break;
     case 'take-place':
-      if (!(await takePlace(turn, action.scope.id, action.limit)))
-        found.wait = { reason: 'concurrency', scope: action.scope };
+      await takePlace(turn, event, action);
       break;
     case 'store':
       await lane.store();

@@ -28,7 +28,7 @@ export async function forwardRaw(services: Services, lane: Lane, batch: readonly
     };
   });
   // With the numbers written first, a message that comes back is sent under the same one, and seen as a repeat.
-  await lane.finish(idle(lane.state));
+  await lane.finish(idle);
   await sendInOrder(services, relayed);
 }
 

@@ -1,7 +1,8 @@
 /** Writes down what has become of an event, in its record and in the log. */
 import type { DeadLetter } from '../../core/dead-letter';
 import type { Destination } from '../../core/config/model';
-import { ordersCovering, type DiscardOrder } from '../../core/discard';
+import { STATE_MAX_AGE_MS } from '../../core/destination-state';
+import { discardEnding, mayBeDiscarded, ordersCovering, type DiscardOrder } from '../../core/discard';
 import type { Ending } from '../../core/lane/admission';
 import type { MetricName } from '../../core/metrics';
 import { correctBody, type EventRecord } from '../../core/record';
@@ -54,6 +55,18 @@ export async function applyCorrection(
 
 export function reportRepair({ services, lane }: Turn, lost: string): void {
   services.telemetry.log('repaired', { lane: lane.id, lost }, { values: { Repairs: 1 } });
+}
+
+/** For an event that is not first in its lane. */
+export async function findDiscard(
+  turn: Turn,
+  record: EventRecord,
+  destination: Destination,
+): Promise<Ending | undefined> {
+  const shared = await turn.services.store.destinations.get(destination.name, STATE_MAX_AGE_MS);
+  return mayBeDiscarded(record, shared)
+    ? discardEnding(await readDiscards(turn, record, destination))
+    : undefined;
 }
 
 export async function readDiscards(

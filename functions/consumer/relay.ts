@@ -37,6 +37,7 @@ export async function relayParts(
       verified: true,
       relay: mark,
       edited: record.edited,
+      late: record.late,
       replay: record.replay,
     } as const;
     return route.to.map((destination) => ({ lane: relayLane(group, destination), envelope }));

@@ -10,7 +10,7 @@ import { own } from '../../core/own';
 import { destinationOfScope } from '../../core/tenants';
 import { timerSettings } from '../../core/wake-timers';
 import type { LaneTimer, TimerList } from '../../store/wake-timers';
-import { wakeForIdlePlaces } from './concurrency';
+import { sendWakes, wakeForIdlePlaces } from './places';
 import { isQueueCrowded } from './queue-load';
 import type { KeptMessages, Services } from './services';
 
@@ -70,7 +70,7 @@ export async function runScheduler(
 
 /** Returns how soon to look again, or undefined when there are no timers. */
 async function wakeLanes(services: Services, name: string): Promise<number | undefined> {
-  const { store, config, events } = services;
+  const { store, config } = services;
   const list = await store.timers.list(name, timerSettings(config, name));
   if (list.isEmpty) return undefined;
 
@@ -90,8 +90,7 @@ async function wakeLanes(services: Services, name: string): Promise<number | und
           await placeWakes(services, list, name),
         ];
   const timers = found.flatMap((wakes) => wakes.timers);
-  await events.send(timers.map((timer) => wakeMessage(timer.lane, timer.token)));
-  await store.timers.clear(timers);
+  await sendWakes(services, timers);
   // Where lanes collect events, a new timer can be due within seconds.
   const collects = (destination?.keep ?? destination?.batch) !== undefined;
   const againInMs = Math.min(collects ? TICK_MS : LONGEST_POLL_MS, ...found.map((wakes) => wakes.againInMs));

@@ -1,15 +1,15 @@
 /** Ends a turn in the way that `decideWait` has chosen, and sees to it that the lane gets another. */
 import { keptReachable } from '../../core/lane/regrouping';
-import { idle, suspended, wakeChanged } from '../../core/lane/transitions';
+import { idle, messagesForgotten, suspended, wakeChanged } from '../../core/lane/transitions';
 import { decideWait, decideWake, type Wait, type WaitMethod } from '../../core/lane/waiting';
 import { wakeMessage } from '../../core/messages';
 import type { RecordSummary } from '../../core/record';
 import { destinationOf } from '../../core/routing';
 import type { WaitReason } from '../../core/status';
 import { timerSettings, type Timer } from '../../core/wake-timers';
-import { wakeForIdlePlaces } from './concurrency';
 import { timeLeftMs, type Turn } from './context';
 import { parkInbox } from './parking';
+import { wakeForIdlePlaces } from './places';
 import { isQueueCrowded } from './queue-load';
 import { callScheduler } from './scheduler';
 import type { KeptMessages } from './services';
@@ -43,7 +43,7 @@ export async function sleepUntil({ services: { clock }, lane }: Turn, untilMs: n
 }
 
 export async function goIdle({ lane }: Turn): Promise<void> {
-  await lane.finish(idle(lane.state));
+  await lane.finish(idle);
 }
 
 export async function suspendLane(
@@ -52,7 +52,7 @@ export async function suspendLane(
   method: WaitMethod,
   first: WaitingEvent,
 ): Promise<KeptMessages | undefined> {
-  const { services, lane, inbox } = turn;
+  const { services, lane, batch, inbox } = turn;
   let kept: KeptMessages | undefined;
   if (method.kind === 'hide') {
     kept = { messages: inbox.map(({ received }) => received), wait: method.wait };
@@ -60,12 +60,13 @@ export async function suspendLane(
     await parkInbox(turn);
     // Every event may have ended as it was being parked.
     if (lane.state.parked === undefined) return goIdle(turn).then(() => undefined);
+    lane.apply(messagesForgotten(lane.state, batch.deletedKeys));
   }
   if (method.kind === 'hide' || method.kind === 'blocked') lane.apply(wakeChanged(lane.state, undefined));
   else kept = await arrangeWake(turn, wait, timerOf(turn, wait, method, first));
 
-  await lane.finish(
-    suspended(lane.state, {
+  await lane.finish((state) =>
+    suspended(state, {
       reason: wait.reason,
       detail: wait.detail ?? (FOLLOWS_A_FAILURE.includes(wait.reason) ? first.reason : undefined),
       untilMs: (wait.untilMs ?? 0) > services.clock.now() ? wait.untilMs : undefined,
@@ -75,6 +76,7 @@ export async function suspendLane(
       sinceMs: first.receivedAtMs,
       attemptCount: first.attemptCount ?? 0,
       queued: inbox.length,
+      seenUntilMs: wait.reason === 'concurrency' ? batch.seenUntilMs : undefined,
     }),
   );
   if (method.kind === 'blocked') {

@@ -1,9 +1,10 @@
 /** A lane's turn: read its first event, ask core/lane/ what to do, do that, and again, until one has to wait. */
-import { readBatch } from '../../core/lane/batch';
-import { unleasedUntilMs } from '../../core/lane/lease';
+import type { BatchFacts, EventMessage } from '../../core/lane/batch';
+import { followsFailedTurn, unleasedUntilMs } from '../../core/lane/lease';
 import { decideAction } from '../../core/lane/next-action';
+import { failedTurnFound } from '../../core/lane/transitions';
 import type { Wait } from '../../core/lane/waiting';
-import type { Received } from '../../core/messages';
+import { LaneChanged } from '../../store/lanes';
 import { releasePlace } from './concurrency';
 import { timeLeftMs, type OpenEvent, type Step, type Turn } from './context';
 import { readFirstEvent } from './first-event';
@@ -11,29 +12,39 @@ import type { Lane } from './lane';
 import { perform } from './perform';
 import { regroup } from './regroup';
 import { repairLane } from './repair';
-import type { KeptMessages, Services } from './services';
+import { errorText, type KeptMessages, type Services } from './services';
 import { chooseWait, goIdle, sleepUntil, suspendLane } from './suspend';
+
+export interface TurnStart extends Pick<Turn, 'deadlineMs' | 'callLane' | 'place'> {
+  readonly facts: BatchFacts;
+  readonly events: EventMessage[];
+}
 
 export async function takeTurn(
   services: Services,
   lane: Lane,
-  messages: readonly Received[],
-  deadlineMs: number,
+  { facts: batch, events: inbox, ...rest }: TurnStart,
 ): Promise<KeptMessages | undefined> {
-  const { facts: batch, events: inbox } = readBatch(lane.state, messages, services.clock.now());
   // Under `keep: latest` another event may be first in the next turn, so no attempt can go unrecorded.
-  const unleased = lane.collecting?.keep ? undefined : unleasedUntilMs(lane.state, messages);
+  const unleased = lane.collecting?.keep ? undefined : unleasedUntilMs(lane.state, batch.messages);
   const progress = { attempts: 0, missedSlots: 0, unleasedUntilMs: unleased };
-  const turn: Turn = { services, lane, batch, inbox, progress, deadlineMs };
-  await lane.deleteObsolete();
-  await regroup(turn);
-  await repairLane(turn);
-
+  const turn: Turn = { services, lane, batch, inbox, progress, ...rest };
   try {
+    await lane.deleteObsolete();
+    if (followsFailedTurn(lane.state, inbox)) lane.apply(failedTurnFound(lane.state, services.clock.now()));
+    await regroup(turn);
+    await repairLane(turn);
     return await deliverUntilWait(turn);
   } finally {
     await releasePlace(turn);
   }
+}
+
+/** Every step of a turn can be repeated, so after any error the lane simply gets another. */
+export function reportFailedTurn({ telemetry }: Services, lane: string, error: unknown): void {
+  // Of two turns that start side by side, one loses. That is no reason for an alarm.
+  const measurement = error instanceof LaneChanged ? undefined : { values: { TurnErrors: 1 } };
+  telemetry.log('turn failed', { lane, error: errorText(error) }, measurement);
 }
 
 async function deliverUntilWait(turn: Turn): Promise<KeptMessages | undefined> {

@@ -52,7 +52,7 @@ export async function stalledLanes(
     suspects.map(({ lane }) => lane),
   );
   return suspects
-    .filter(({ state }, index) => isDeepStrictEqual(state, current[index]))
+    .filter(({ state }, index) => standsStill(state, current[index], inspection.startedAtMs))
     .map(({ lane, state, dueAtMs }) => ({
       finding: findingIn(lane, 'stalled-group', {
         ...state.waiting,
@@ -60,6 +60,15 @@ export async function stalledLanes(
       }),
       repair: inspection.repairWake(lane),
     }));
+}
+
+/** The index does not show the lease, so a lane that is having its turn can look the same as it is listed. */
+function standsStill(listed: LaneState, current: LaneState | undefined, nowMs: number): boolean {
+  const leasedUntilMs = current?.leasedUntilMs;
+  return (
+    (leasedUntilMs ?? 0) <= nowMs &&
+    isDeepStrictEqual({ ...listed, leasedUntilMs }, { ...current, leasedUntilMs })
+  );
 }
 
 /**

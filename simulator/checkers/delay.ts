@@ -15,10 +15,16 @@ export function boundedDelay(history: History): void {
     const spacingMs = limit ? limit.perMs / limit.count : 0;
     // Behind a slow limit an event waits for as long as other groups' retries take, and has no bound of its own.
     if (spacingMs > SECOND) continue;
-    const allowedMs = MINUTE + HOPS * world.lambda.lagMs + accepted.length * spacingMs;
+    const batches = HOPS + (passesThroughOneLane(history, request) ? accepted.length : 0);
+    const allowedMs = MINUTE + batches * world.lambda.lagMs + accepted.length * spacingMs;
     const lateMs = request.startMs - dueAtMs(history, request);
     insist(lateMs <= allowedMs, 'bounded delay', () => `${request.id} went ${lateMs} ms after it was due`);
   }
+}
+
+/** There, at worst, each webhook before it has a batch of its own. */
+function passesThroughOneLane({ plan: { route }, world }: History, { group }: Sent): boolean {
+  return route.split !== undefined || route.ingress === 'http-api' || !world.templateFinds(group);
 }
 
 function dueAtMs(history: History, { event, group, startMs }: Sent): number {

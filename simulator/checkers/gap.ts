@@ -13,7 +13,8 @@ export function gap(history: History): void {
   const { clockSkewMs } = history.world;
   for (const stream of streamsOf(history, 'gap')) {
     for (const [a, b] of pairs(withoutDoubles(stream))) {
-      const gapMs = a.idempotencyKey === b.idempotencyKey ? 0 : Math.min(gapOf(a), gapOf(b));
+      const isRetry = a.idempotencyKey === b.idempotencyKey || beganElsewhere(history, a, b);
+      const gapMs = isRetry ? 0 : Math.min(gapOf(a), gapOf(b));
       const apartMs = b.startMs - a.endMs;
       const leastMs = Math.max(0, gapMs - 2 * clockSkewMs);
       insist(apartMs >= leastMs, 'gap', () => `${b.id} began ${apartMs} ms after ${a.id} ended`);
@@ -23,6 +24,17 @@ export function gap(history: History): void {
     const delayMs = config.routes[ROUTE]?.delayMs ?? 0;
     insist(startMs + clockSkewMs >= event.atMs + delayMs, 'delay', () => `${event.id} was early`);
   }
+}
+
+/** While two configs run side by side, an event's first attempt can have gone to the other one's destination. */
+function beganElsewhere(history: History, before: Sent, { idempotencyKey, startMs, config }: Sent): boolean {
+  return allSent(history).some(
+    (other) =>
+      other.idempotencyKey === idempotencyKey &&
+      other.startMs >= before.endMs &&
+      other.startMs < startMs &&
+      config.routes[ROUTE]?.to.includes(other.destination) === false,
+  );
 }
 
 /**

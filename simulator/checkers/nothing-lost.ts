@@ -28,10 +28,10 @@ export async function nothingIsLost(history: History, events: readonly Accepted[
   ).flat();
 
   for (const event of events) {
-    // A webhook that is rejected is not split, and a replay has a record of its own.
+    // A webhook that is rejected is not split, and a replay has a record of its own unless the event was rejected.
     const own = records.filter(
       ({ id, replay, status }) =>
-        (id === event.id || id === event.webhookId) && (!replay || status === 'rejected'),
+        (id === event.id || id === event.webhookId) && (!replay || status === 'rejected' || event.forged),
     );
     const outcomeAt = (name: string): Outcome => {
       const record =

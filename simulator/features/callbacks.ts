@@ -1,7 +1,10 @@
 /** Every destination tells a receiver, which fails now and then, how each event ended. */
 import type { HooklaneCallback } from '../../core/callback';
+import { Records } from '../../store/records';
 import { insist, type Feature, type History } from '../history';
 import { changeDestinations } from '../plan';
+import type { StoredRecord } from '../record-log';
+import { wasLost } from './lost-messages';
 
 const RECEIVER = 'receiver';
 const PROMISE = 'callbacks';
@@ -21,12 +24,12 @@ export const callbacks: Feature = {
         destination === RECEIVER
           ? { status: phase === 'storm' && random.chance(flakiness) ? 500 : 200 }
           : undefined,
-      check(history) {
+      async check(history) {
         const told = received(history);
         areTrue(history, told);
         // A callback that is only in SQS is lost with its message, like any other event.
         if (history.world.lost.some(({ group }) => group.endsWith(`@${RECEIVER}`))) return;
-        noneIsMissing(history, told);
+        await noneIsMissing(history, told);
         if (history.world.configs.length === 1 && history.world.lost.length === 0) areInOrder(history, told);
       },
     };
@@ -49,8 +52,10 @@ function areTrue({ world, accepted }: History, told: readonly HooklaneCallback[]
   }
 }
 
-function noneIsMissing({ records, plan, world }: History, told: readonly HooklaneCallback[]): void {
-  for (const { id, status, destination = '' } of records.written) {
+async function noneIsMissing(history: History, told: readonly HooklaneCallback[]): Promise<void> {
+  const { records, plan, world } = history;
+  for (const record of records.written) {
+    const { id, status, destination = '' } = record;
     const wanted: readonly string[] = [plan.destinations[destination]?.callback?.on ?? []].flat();
     const wasTold = told.some((each) => each.id === id && each.status === status);
     // An operator's discard can overtake a dead letter that is still being published.
@@ -59,8 +64,18 @@ function noneIsMissing({ records, plan, world }: History, told: readonly Hooklan
     const isOwed =
       wanted.includes(status) &&
       (status !== 'dead' || world.lettered.some(({ body }) => body.includes(`"${id}"`)));
-    insist(!isOwed || wasTold || wasOvertaken, PROMISE, () => `nobody was told that ${id} is ${status}`);
+    if (!isOwed || wasTold || wasOvertaken) continue;
+    const isExcused = status === 'discarded' && (await leftUnseen(history, record));
+    insist(isExcused, PROMISE, () => `nobody was told that ${id} is ${status}`);
   }
+}
+
+/** An operator discarded the event before it could be verified, or before the audit had put it back in its lane. */
+async function leftUnseen(history: History, { id, name, replay }: StoredRecord): Promise<boolean> {
+  const { world, plan, accepted } = history;
+  const stored = await new Records(world.table, world.config.history).get(id, name);
+  if (plan.route.verify !== 'none' && stored?.verified !== true) return true;
+  return accepted.some((event) => event.id === id && wasLost(history, event, replay !== undefined));
 }
 
 function areInOrder({ world }: History, told: readonly HooklaneCallback[]): void {

@@ -52,6 +52,7 @@ export const deploy: Feature = {
     const broken = CHANGES.filter((change) => change === surely || random.chance(0.2)).flatMap((change) =>
       change(next, random),
     );
+    const replacesDestination = String(next.route.to) !== String(plan.route.to);
     const overlapMs = random.pick([0, 5 * SECOND, 2 * MINUTE]);
     let atMs = Infinity;
     return {
@@ -61,6 +62,8 @@ export const deploy: Feature = {
         world.clock.after(afterMs, () => world.deploy(settingsOfPlan(next), overlapMs));
       },
       section(promise, { startMs, event, replay }) {
+        // A replay to a destination that the route no longer has gets a lane of its own.
+        if (replay && replacesDestination && promise !== 'delay') return EXEMPT;
         if (!broken.includes(promise)) return undefined;
         if (startMs < atMs) return 'before the deploy';
         return event.atMs > atMs + overlapMs && !replay ? 'after the deploy' : EXEMPT;

@@ -8,6 +8,7 @@ import { allSent } from '../checkers/streams';
 interface Order {
   readonly group: string;
   readonly id?: string;
+  readonly erases: boolean;
   readonly startedAtMs: number;
   /** A command that crashed may have taken effect or not, and is held to nothing. */
   doneAtMs: number;
@@ -33,8 +34,10 @@ class Discards implements Hooks {
   }
 
   explains({ event, status }: Outcome, { world }: History): boolean {
+    // An erasure first reads what the group has, and discards what has come by then.
     const covers = (order: Order): boolean =>
-      names(order, event) && event.atMs <= order.startedAtMs + 2 * world.clockSkewMs;
+      names(order, event) &&
+      event.atMs <= (order.erases ? order.doneAtMs : order.startedAtMs) + 2 * world.clockSkewMs;
     return status === 'discarded' && this.orders.some(covers);
   }
 
@@ -64,10 +67,15 @@ class Discards implements Hooks {
     const mayErase = !history.plan.features.includes('callbacks');
     const kind = this.random.pick(['event', 'group', mayErase ? 'erase' : 'group'] as const);
     const selection = { group: event.group, ...(kind === 'event' && { id: event.id }) };
-    const order: Order = { ...selection, startedAtMs: history.world.clock.now(), doneAtMs: Infinity };
+    const order: Order = {
+      ...selection,
+      erases: kind === 'erase',
+      startedAtMs: history.world.clock.now(),
+      doneAtMs: Infinity,
+    };
     this.orders.push(order);
     history.command(`discard ${kind} ${JSON.stringify(selection)}`, async (operator: Operator) => {
-      await (kind === 'erase' ? operator.erase(selection) : operator.discardEvents(selection));
+      await (order.erases ? operator.erase(selection) : operator.discardEvents(selection));
       order.doneAtMs = history.world.clock.now();
     });
   }

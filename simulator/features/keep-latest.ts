@@ -2,7 +2,7 @@
 import { insist, EXEMPT, type Accepted, type Feature, type History } from '../history';
 import { allSent } from '../checkers/streams';
 import { NO_FAULTS } from '../faults';
-import { changeDestinations } from '../plan';
+import { changeDestinations, ROUTE } from '../plan';
 
 export const keepLatest: Feature = {
   name: 'keep-latest',
@@ -26,6 +26,12 @@ export const keepLatest: Feature = {
   },
 };
 
+const lacksKey = ({ plan }: History, { group }: Accepted): boolean =>
+  plan.route.groupBy !== undefined && group === ROUTE;
+
+const wasDiscarded = ({ records }: History, event: Accepted): boolean =>
+  records.written.some(({ id, status }) => id === event.id && status === 'discarded');
+
 function isNewer({ world }: History, a: Accepted, b: Accepted): boolean {
   const sorts = world.configs.some(({ routes }) => routes.in?.reorder !== undefined);
   const isSure = world.configs.length === 1;
@@ -36,7 +42,7 @@ function isNewer({ world }: History, a: Accepted, b: Accepted): boolean {
 
 /** The last state always arrives: a newer event of the same key was sent, or else discarded by an operator. */
 function wentAfter(history: History, event: Accepted, destination: string): boolean {
-  if (event.key === undefined && history.plan.route.groupBy !== undefined) return false;
+  if (lacksKey(history, event)) return false;
   const isDeployed = history.world.configs.length > 1;
   const newer = history.accepted.filter(
     (other) => other.group === event.group && isNewer(history, other, event),
@@ -44,10 +50,7 @@ function wentAfter(history: History, event: Accepted, destination: string): bool
   const wasSent = allSent(history).some(
     (sent) => newer.includes(sent.event) && !sent.replay && (isDeployed || sent.destination === destination),
   );
-  const wasDiscarded = history.records.changes.some(
-    ({ to }) => to.status === 'discarded' && newer.some(({ id }) => id === to.id),
-  );
-  return wasSent || wasDiscarded;
+  return wasSent || newer.some((other) => wasDiscarded(history, other));
 }
 
 /** With no faults, an event is not sent while a newer one that would be delivered has waited for some seconds. */
@@ -59,7 +62,7 @@ function onlyTheNewestGoes(history: History): void {
   if (!isPlain || !isCalm || world.configs.length > 1 || world.lambda.lagMs > 0 || world.lettered.length > 0)
     return;
   for (const { event, startMs, replay, config, destination, headers } of allSent(history)) {
-    if (replay || headers['hooklane-attempt'] !== '1' || (event.key === undefined && route.groupBy)) continue;
+    if (replay || headers['hooklane-attempt'] !== '1' || lacksKey(history, event)) continue;
     const filters = config.destinations[destination]?.filter !== undefined;
     const newer = accepted.find(
       (other) =>
@@ -67,6 +70,7 @@ function onlyTheNewestGoes(history: History): void {
         other.place > event.place &&
         other.atMs < startMs - 50_000 &&
         !other.forged &&
+        !wasDiscarded(history, other) &&
         !(filters && other.skip),
     );
     insist(newer === undefined, 'latest only', () => `${event.id} went while ${newer?.id ?? ''} was waiting`);

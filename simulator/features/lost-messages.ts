@@ -29,7 +29,7 @@ export const lostMessages: Feature = {
   },
 };
 
-function wasLost({ world }: History, { id, webhookId }: Accepted, replay = false): boolean {
+export function wasLost({ world }: History, { id, webhookId }: Accepted, replay = false): boolean {
   return world.lost.some(({ group, dedupId, body }) => {
     if (isRawLane(group)) return dedupId === webhookId;
     const message = body.includes(`"${webhookId}`) ? decodeMessage(body) : undefined;

@@ -23,6 +23,8 @@ export const SETTINGS: Settings = {
     bursts: { ...keyed, to: 'debounced' },
     bulk: { ...keyed, to: 'batched', gap: '4m' },
     shops: { ...keyed, to: 'tenants' },
+    resent: { ...keyed, to: 'flaky-batched' },
+    crowd: { ...keyed, to: 'narrow' },
     told: { ...keyed, to: 'calling' },
   },
   destinations: {
@@ -37,6 +39,8 @@ export const SETTINGS: Settings = {
     debounced: { url, debounce: { quiet: '4m' } },
     batched: { url, batch: { size: 4 } },
     tenants: { url, tenantBy: 'body.n', concurrency: 1 },
+    'flaky-batched': { url, batch: { size: 2 }, retry: { initial: '1h' } },
+    narrow: { url, concurrency: 1 },
     calling: { url, callback: { to: 'paused', on: ['delivered'] } },
   },
 };
@@ -60,6 +64,8 @@ export async function busyGateway(): Promise<World> {
   world.secrets = { token: 'mistyped' };
   world.answer = ({ destination }) => {
     if (destination === 'flaky') return { status: 429, retryAfter: '3600' };
+    world.faults.crash = destination === 'narrow' ? 1 : 0;
+    world.clock.after(0, () => (world.faults.crash = 0));
     if (destination === 'batched') return { status: 422 };
     return { status: ['well', 'slow', 'latest', 'tenants', 'calling'].includes(destination) ? 200 : 500 };
   };
@@ -83,6 +89,7 @@ export async function busyGateway(): Promise<World> {
   post('changes', 'k', 1, 2);
   post('bursts', 'k', 1, 2);
   post('bulk', 'k', 1, 2, 3, 4, 5);
+  post('resent', 'k', 1, 2, 3);
   post('told', 'k', 1);
   await world.operate((operator) => operator.pause('tenants', '2'));
   post('shops', 'k', 1, 2);
@@ -92,6 +99,12 @@ export async function busyGateway(): Promise<World> {
   post('changes', 'k', 3, 4);
   await world.clock.run(10 * SECOND);
   await world.operate((operator) => operator.discardEvents({ group: 'bursts/deleted' }));
+
+  // A crash leaves a lease, and a place for which another group waits.
+  post('crowd', 'crashes', 1, 2);
+  await world.clock.run(SECOND, () => world.requests.at(-1)?.destination === 'narrow');
+  post('crowd', 'waits', 1);
+  await world.clock.run(SECOND);
 
   world.post('split', [{ key: 'c' }]);
   await world.clock.run(MINUTE, () =>

@@ -1,3 +1,4 @@
+import { envelopeBody } from '../../store/bodies';
 import { HOUR, MINUTE, SECOND } from '../../simulator/clock';
 import { gapsOf, got, numberOf, post, range, scene, settingsOf, statusOf } from '../../simulator/scene';
 import { World } from '../../simulator/world';
@@ -263,6 +264,61 @@ describe('concurrency', () => {
     expect(range(20).filter((key) => got(world, `k${key}`).length === 0)).toEqual([]);
     await world.drain(HOUR);
     expect([world.delivered().length, mostAtOnce(world)]).toEqual([110, 3]);
+  });
+
+  const backlog = (destination = {}, afterMs = 50) => {
+    const world = scene({}, { concurrency: 2, ...destination });
+    world.answer = () => ({ status: 200, afterMs });
+    for (const key of range(300)) post(world, `k${key}`, [0]);
+    return world;
+  };
+
+  test.each([50, 200, 1000])('is nine tenths used by a destination that takes %i ms', async (afterMs) => {
+    const world = backlog({}, afterMs);
+    await world.drain(HOUR);
+    const { requests } = world;
+    expect([requests.length, mostAtOnce(world)]).toEqual([300, 2]);
+    expect((300 * afterMs) / 2 / (requests.at(-1)!.endMs - requests[0].startMs)).toBeGreaterThan(0.9);
+  });
+
+  test('holds a group that was ready to go when the request before it brings a Retry-After', async () => {
+    const world = backlog({ concurrency: 1 });
+    world.answer = () =>
+      world.requests.length === 20 ? { status: 429, retryAfter: '60' } : { status: 200, afterMs: 50 };
+    await world.clock.run(50 * SECOND);
+    expect(world.requests).toHaveLength(21);
+    await world.drain(HOUR);
+    expect(world.delivered()).toHaveLength(300);
+  });
+
+  test('does not keep a ready group behind a request that hangs', async () => {
+    const world = backlog();
+    world.answer = () => ({ status: 200, afterMs: world.requests.length === 20 ? 9900 : 20 });
+    await world.clock.run(9.9 * SECOND);
+    expect([world.requests.length, mostAtOnce(world)]).toEqual([300, 2]);
+  });
+
+  test('wakes a group through SQS if its bodies need an invocation of their own', async () => {
+    const world = backlog({ concurrency: 1 });
+    await world.clock.run(100);
+    const body = Buffer.from(JSON.stringify({ key: 'large', n: 0, pad: 'x'.repeat(1_100_000) }));
+    const event = {
+      id: 'large',
+      route: 'in',
+      receivedAtMs: world.clock.now(),
+      url: '',
+      headers: {},
+      query: {},
+      path: {},
+      body,
+    };
+    world.enqueue('in/large', 'large', await envelopeBody(world.table, { type: 'event', event }, 'large', 0));
+    await world.clock.run(SECOND);
+    for (const key of range(50)) post(world, `later${key}`, [0]);
+    await world.drain(HOUR);
+    const at = world.requests.findIndex(({ id }) => id === 'large');
+    expect(world.requests[at].invocation).not.toBe(world.requests[at - 1].invocation);
+    expect(at).toBeLessThan(305);
   });
 
   test('has a place again after a crash', async () => {

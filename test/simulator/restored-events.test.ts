@@ -57,3 +57,22 @@ test('a restored event that a new config relays is relayed once', async () => {
   expect([got(world, 'k', 'out'), got(world, 'k', 'other')]).toEqual([[0], [0]]);
   expect(await statusOf(world, id)).toBe('delivered,delivered');
 });
+
+test('a restored event is still late after its relay, and so supersedes no newer one', async () => {
+  const world = scene({}, { keep: 'latest' });
+  await crashWhileParking(world);
+  world.events.purge();
+  world.deploy(settingsOf({ to: ['out', 'other'] }, { keep: 'latest' }));
+  post(world, 'k', [1]);
+  world.startAudit();
+  await world.clock.run(HOUR);
+  await world.operate((operator) => operator.resume('out'));
+  await world.clock.run(HOUR);
+  for (const destination of ['out', 'other']) {
+    expect(got(world, 'k', destination)).toEqual([1, 0]);
+    expect(world.delivered(destination).map(({ headers }) => headers['hooklane-late'])).toEqual([
+      undefined,
+      'true',
+    ]);
+  }
+});

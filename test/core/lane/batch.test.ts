@@ -1,6 +1,17 @@
 import { digest } from '../../../core/digest';
-import { isProcessed, readBatch } from '../../../core/lane/batch';
-import { carrying, head, NOW, pointer, received, state, webhook } from './factories';
+import { calledBatch, hasMovedPast, isProcessed, readBatch } from '../../../core/lane/batch';
+import {
+  carrying,
+  head,
+  lastAttempt,
+  NOW,
+  pointer,
+  queue,
+  received,
+  record,
+  state,
+  webhook,
+} from './factories';
 
 const eventMessage = (id, changes = {}) => carrying({ type: 'event', event: webhook({ id }), ...changes });
 const wake = (token, changes = {}) => carrying({ type: 'wake', token, ...changes });
@@ -11,6 +22,7 @@ const [A, B] = [digest('a', ''), digest('b', '')];
 
 describe('the facts of a batch', () => {
   const expects = (agoMs, timer?) => ({ wake: { token: 'w', sentAtMs: NOW - 1000 - agoMs, timer } });
+  const remembers = (lastMessage) => ({ lastMessage, recentlyProcessed: [A] });
   const sent = (agoMs, receiveCount = 1) => received({ sentAtMs: NOW - agoMs, receiveCount });
 
   test.each([
@@ -47,12 +59,24 @@ describe('the facts of a batch', () => {
       [sent(900), sent(100), sent(300)],
       { seenUntilMs: NOW - 100, queueLagMs: 300 },
     ],
+    ['show that earlier messages are deleted', remembers('99'), [eventMessage('b')], { deletedKeys: [A] }],
+    ['do not while one of them can still come back', remembers('100'), [eventMessage('b')], {}],
+    [
+      'do not if one in the batch is that early',
+      remembers('100'),
+      [received(), received({ sequenceNumber: '101' })],
+      {},
+    ],
+    ['do not for a lane that has not noted its last message', remembers(undefined), [eventMessage('b')], {}],
+    ['do not for an event that has come again', remembers('99'), [eventMessage('b'), eventMessage('a')], {}],
     ['take no lag from a message that was hidden', {}, [sent(1000, 2)], { queueLagMs: 0 }],
     ['take no lag from a clock that is ahead', {}, [sent(-5)], { seenUntilMs: NOW + 5, queueLagMs: 0 }],
   ])('%s', (_sentence, lane, messages, changes) => {
     const plain = {
       messages,
       isRepair: false,
+      isCalled: false,
+      deletedKeys: [],
       wakeIsBehind: false,
       seenUntilMs: NOW - 1000,
       queueLagMs: 1000,
@@ -113,4 +137,23 @@ test.each([
   ['one behind a parked head has not', { head: head({ key: 'b', pointer: pointer() }) }, false],
 ])('%s', (_sentence, lane, expected) => {
   expect(isProcessed(state(lane), 'a')).toBe(expected);
+});
+
+test.each([
+  ['what its last turn had seen', { waiting: { seenUntilMs: NOW } }, NOW],
+  ['nothing, if it has no note', {}, 0],
+])('a lane that is called has no messages, and has seen %s', (_sentence, lane, seenUntilMs) => {
+  const facts = { messages: [], deletedKeys: [], wakeIsBehind: false, isRepair: false, queueLagMs: 0 };
+  expect(calledBatch(state(lane))).toEqual({ facts: { ...facts, isCalled: true, seenUntilMs }, events: [] });
+});
+
+test.each([
+  ['a new lane has not', {}, false],
+  ['one that has had only earlier messages, and its own, has not', { lastMessage: '100' }, false],
+  ['one that has had a later message has', { lastMessage: '101' }, true],
+  ['one whose last attempt was no later has not', { lastAttempt: lastAttempt({ endedAtMs: NOW }) }, false],
+  ['one that has made an attempt since has', { lastAttempt: lastAttempt({ endedAtMs: NOW + 1 }) }, true],
+  ['one with parked events has', { parked: queue() }, true],
+])('as to moving past a stranded event, %s', (_sentence, lane, expected) => {
+  expect(hasMovedPast(state(lane), record({ updatedAtMs: NOW }))).toBe(expected);
 });

@@ -1,7 +1,7 @@
 import { digest } from '../../../core/digest';
 import {
+  batchBounds,
   batchRequest,
-  batchSize,
   candidates,
   EMPTY_BATCH,
   isWithin,
@@ -26,14 +26,22 @@ import {
 const limits = { size: 4, waitMs: 1000, bytes: 4000 };
 const member = (changes = {}, request = {}) => memberOf(event({ record: record(changes) }), shape(request));
 
+const failed = (...positions) => ({ failedBatch: { positions } });
+
 test.each([
-  ['a batch may be as large as its limit', { head: head() }, 4],
-  ['a retry keeps its size, whatever the limit', { head: head({ batch: { count: 9 } }) }, 9],
-  ['half of the suspects go, rounded up', { suspects: { count: 5 } }, 3],
-  ['the last suspect goes alone', { suspects: { count: 1 } }, 1],
-  ['a half is within the limit too', { suspects: { count: 10 } }, 4],
-])('%s', (_sentence, lane, size) => {
-  expect(batchSize(state(lane), limits)).toBe(size);
+  ['a batch may be as large as its limit', { head: head() }, 4, 5],
+  [
+    'a retry keeps its bounds, whatever the limit',
+    { head: head({ batch: { count: 9, parkedBefore: 2 } }) },
+    9,
+    2,
+  ],
+  ['half of a failed batch goes, rounded up, and nothing parked since', failed(3, 7, 4, 0, 1), 3, 8],
+  ['the last of it goes alone', failed(3), 1, 4],
+  ['a half is within the limit too', failed(0, 1, 2, 3, 4, 5, 6, 7, 8, 9), 4, 10],
+  ['an event that was not in the failed batch starts a whole one', failed(1, 2), 4, 5],
+])('%s', (_sentence, lane, count, parkedBefore) => {
+  expect(batchBounds(state(lane), event({ pointer: pointer() }), limits)).toEqual({ count, parkedBefore });
 });
 
 describe('of the events behind the first, a batch of four opens', () => {
@@ -41,7 +49,7 @@ describe('of the events behind the first, a batch of four opens', () => {
   const queued = (...ages) => ages.map((agoMs) => ({ bytes: 1, queuedAtMs: NOW - agoMs }));
 
   test.each([
-    ['three', {}, {}, sized(1, 1, 1, 1), 3],
+    ['all three', {}, {}, sized(1, 1, 1), 3],
     ['those that fit exactly', {}, {}, sized(3000, 1000, 1), 2],
     ['none after one that does not fit', {}, {}, sized(3000, 1001, 1), 1],
     ['two of unknown size, at 2,000 bytes each', {}, {}, sized(undefined, undefined, 1), 2],
@@ -49,7 +57,7 @@ describe('of the events behind the first, a batch of four opens', () => {
       'the same as before in a retry, whatever their size',
       { head: head({ batch: { count: 3 } }) },
       {},
-      sized(9000, 9000, 1),
+      sized(9000, 9000),
       2,
     ],
     ['those whose delay is over', {}, { delayMs: 500 }, queued(501, 500, 499), 2],

@@ -83,7 +83,12 @@ describe('with two events parked, the first of them a second ago,', () => {
       { ...full, rules: { delayMs: 300, reorder: reorder() } },
       until('batch', 2000),
     ],
-    ['half of a failed batch goes at once', { batch }, { lane: { suspects: { count: 2 } } }, undefined],
+    [
+      'half of a failed batch goes at once',
+      { batch },
+      { lane: { failedBatch: { positions: [3, 4] } } },
+      undefined,
+    ],
     ['a debounce waits for quiet', latest, seen(3999), until('debounce', 4000)],
     ['a debounce ends once the lane has seen that time', latest, seen(4000), undefined],
     ['the clock alone does not end it', latest, { nowMs: NOW + 9000 }, until('debounce', 4000)],

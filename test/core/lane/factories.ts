@@ -90,6 +90,8 @@ export const facts = factory(() => ({
   messages: [received()],
   wakeIsBehind: false,
   isRepair: false,
+  isCalled: false,
+  deletedKeys: [],
   seenUntilMs: NOW - 1000,
   queueLagMs: 0,
 }));

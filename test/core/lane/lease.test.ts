@@ -1,4 +1,4 @@
-import { isHoldCertain, unleasedUntilMs } from '../../../core/lane/lease';
+import { followsFailedTurn, isHoldCertain, unleasedUntilMs } from '../../../core/lane/lease';
 import { head, NOW, queue, received, state } from './factories';
 
 const sentAt = (endedAtMs: number) => ({ lastAttempt: { key: 'earlier', endedAtMs, durationMs: 1 } });
@@ -28,4 +28,17 @@ test.each([
     received({ firstReceivedAtMs: NOW, sequenceNumber: '101' }),
   ];
   expect(isHoldCertain(state({ lastMessage }), batch, 35_000, NOW + 30_000)).toBe(isCertain);
+});
+
+const queued = (receiveCount) => [{ key: 'a', received: received({ receiveCount }) }] as any;
+
+test.each([
+  ['a lease that was left behind shows a failed turn', { leasedUntilMs: 1 }, [], true],
+  ['so does an event that is back with no note', {}, queued(2), true],
+  ['a new event does not', {}, queued(1), false],
+  ['nor one that was waiting', { waiting: {} }, queued(2), false],
+  ['nor one that has been dealt with', { recentlyProcessed: ['a'] }, queued(2), false],
+  ['nor a batch without events', {}, [], false],
+])('%s', (_sentence, lane, events, expected) => {
+  expect(followsFailedTurn(state(lane), events)).toBe(expected);
 });

@@ -42,7 +42,7 @@ describe('a retry behind a breaker that is due for a probe', () => {
 });
 
 describe('under a concurrency limit, an event', () => {
-  const TAKE = { kind: 'take-place', scope, limit: 5 };
+  const TAKE = { kind: 'take-place', scope, limit: 5, timeoutMs: 10_000 };
   table({ rules: { concurrency: 5 } }, [
     ['takes a place', {}, TAKE],
     ["cannot use another tenant's place", { progress: { placeIn: 'crm/other' } }, TAKE],
@@ -53,17 +53,23 @@ describe('under a concurrency limit, an event', () => {
 describe('a batch', () => {
   const limits = { size: 10, waitMs: 1000, bytes: 5000 };
   const request = shape({ body: Buffer.from('[1,2]') });
-  const gathered = { found: { batch: { request, count: 2 } } };
+  const extent = { count: 2, parkedBefore: 5, members: 'ab' };
+  const gathered = { found: { batch: { request, extent } } };
   table({ rules: { batch: limits } }, [
     [
       'is gathered',
       {},
       (given) => ({ ...ask('gather-batch')(given), route: route(), limits, shape: shape() }),
     ],
-    ['is noted in the lane before it is sent', gathered, { kind: 'form-batch', count: 2 }],
+    ['is noted in the lane before it is sent', gathered, { kind: 'form-batch', extent }],
+    [
+      'is noted again if it has lost an event',
+      { ...gathered, state: state({ head: head({ batch: { ...extent, members: 'abc' } }) }) },
+      { kind: 'form-batch', extent },
+    ],
     [
       'is sent as one request',
-      { ...gathered, state: state({ head: head({ batch: { count: 2 } }) }) },
+      { ...gathered, state: state({ head: head({ batch: extent }) }) },
       (given) => ({ ...SEND(given), request }),
     ],
   ]);

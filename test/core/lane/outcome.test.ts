@@ -8,6 +8,7 @@ import {
   head,
   LANE,
   NOW,
+  pointer,
   record,
   state,
 } from './factories';
@@ -39,9 +40,10 @@ describe('with three attempts and a backoff from one second', () => {
         : afterFailure({}, { countedAttempts: count - 1, ...changes }),
     event: event({ record: record({ attemptCount: count }) }),
   });
-  const half = (hasUsedAttempts) => ({
+  const half = (hasUsedAttempts, position = 3) => ({
     ...attempt(1),
-    state: state({ head: head(), suspects: { hasUsedAttempts } }),
+    state: state({ head: head(), failedBatch: { positions: [3], hasUsedAttempts } }),
+    event: event({ record: record({ attemptCount: 1 }), pointer: pointer({ position }) }),
   });
   const continues = { destination: destination({ onExhausted: 'continue' }) };
   const noBreaker = { destination: destination({ breaker: undefined }) };
@@ -78,6 +80,7 @@ describe('with three attempts and a backoff from one second', () => {
       {},
       dead('gave up after 1 attempt: HTTP 500'),
     ],
+    ['an event that was not in that batch gets them all', FAILED, half(true, 4), {}, retry(1, 1000)],
     ['a half of a refused batch gets them all', FAILED, half(false), {}, retry(1, 1000)],
     [
       'failures at another destination do not count',

@@ -13,7 +13,10 @@ const DEAD = { token: 't', reason: 'why', blocks: true, published: false };
   const sequence = NOW - 1000;
   const first = (itsPointer?) => ({
     sequence,
-    head: head({ sequence, eventId: 'evt_a', recordName: '#a', pointer: itsPointer }),
+    head: head({
+      sequence,
+      ...(itsPointer ? { pointer: itsPointer } : { eventId: 'evt_a', recordName: '#a' }),
+    }),
   });
   const timed = pointer({ order: 'time5' });
   const parked = event({ pointer: timed });
@@ -45,45 +48,47 @@ const DEAD = { token: 't', reason: 'why', blocks: true, published: false };
   ]);
 }
 
-const suspects = (count, hasUsedAttempts = false) => ({ count, parkedBefore: 4, hasUsedAttempts });
+const FAILED = { positions: [3, 4], hasUsedAttempts: true };
+const BATCH = { count: 3, parkedBefore: 4, members: 'abc' };
 
 table(to.batchFormed, [
+  ['notes its events', { head: head() }, [BATCH], stored({ head: head({ batch: BATCH }) })],
   [
-    'notes what was parked by then',
-    { head: head() },
-    [2],
-    stored({ head: head({ batch: { count: 2, parkedBefore: 5 } }) }),
+    'makes a new request, within the same bounds, of a batch that has lost an event',
+    { head: head({ batch: BATCH, countedAttempts: 1 }), lastAttempt: lastAttempt() },
+    [{ ...BATCH, count: 2, members: 'ac' }],
+    stored({
+      sequence: 8,
+      lastAttempt: lastAttempt({ key: '' }),
+      head: head({ sequence: 8, batch: { ...BATCH, members: 'ac' }, countedAttempts: 1 }),
+    }),
   ],
   [
-    'takes a half from the batch that failed',
-    { head: head(), suspects: suspects(4) },
-    [2],
-    stored({ head: head({ batch: { count: 2, parkedBefore: 4 } }) }),
+    'starts its gap from a failed turn, which may have sent the whole',
+    { head: head({ batch: BATCH }), failedTurnAtMs: NOW },
+    [BATCH],
+    stored({
+      sequence: 8,
+      lastAttempt: { key: '', endedAtMs: NOW, durationMs: 0 },
+      head: head({ sequence: 8, batch: BATCH }),
+    }),
   ],
-]);
-
-table(to.batchDelivered, [
-  ['is stored', {}, [2], stored({})],
-  ['clears the suspects that went', { suspects: suspects(3) }, [2], stored({ suspects: suspects(1) })],
-  ['ends the search when none is left', { suspects: suspects(2) }, [2], stored({ suspects: undefined })],
+  ['invents no head', {}, [BATCH], stored({})],
 ]);
 
 table(to.batchNarrowed, [
   [
     'makes a new request of the first half',
-    {
-      head: head({ batch: { count: 3, parkedBefore: 4 }, countedAttempts: 2, retry: RETRY }),
-      lastAttempt: lastAttempt(),
-    },
-    [true],
+    { head: head({ batch: BATCH, countedAttempts: 2, retry: RETRY }), lastAttempt: lastAttempt() },
+    [FAILED],
     stored({
       sequence: 8,
-      suspects: suspects(3, true),
+      failedBatch: FAILED,
       lastAttempt: lastAttempt({ key: '' }),
       head: head({ sequence: 8 }),
     }),
   ],
-  ['invents no head', {}, [false], stored({ sequence: 8 })],
+  ['invents no head', {}, [FAILED], stored({ sequence: 8, failedBatch: FAILED })],
 ]);
 
 table(to.ticketTaken, [['notes the ticket', {}, [{ atMs: NOW }], noted({ ticket: { atMs: NOW } })]]);
@@ -91,17 +96,19 @@ table(to.ticketTaken, [['notes the ticket', {}, [{ atMs: NOW }], noted({ ticket:
 table(to.attemptEnded, [
   [
     'starts the gap, and uses up the ticket',
-    { ticket: {}, exclusiveFromMs: 1 },
+    { ticket: {}, exclusiveFromMs: 1, failedTurnAtMs: 1 },
     [lastAttempt()],
-    stored({ lastAttempt: lastAttempt(), ticket: undefined }),
+    noted({ lastAttempt: lastAttempt(), ticket: undefined, failedTurnAtMs: undefined }),
   ],
   [
     'notes how long an attempt without a lease could start',
     { exclusiveFromMs: 1 },
     [lastAttempt(), NOW],
-    stored({ lastAttempt: lastAttempt(), exclusiveFromMs: NOW }),
+    noted({ lastAttempt: lastAttempt(), exclusiveFromMs: NOW }),
   ],
 ]);
+
+table(to.failedTurnFound, [['notes the time', {}, [NOW], noted({ failedTurnAtMs: NOW })]]);
 
 table(to.foundFinished, [
   [
@@ -169,6 +176,43 @@ table(to.partsRelayed, [
       as('discarded', { order: 'time6' }),
       stored({}),
     ],
+    ['needs no write for a parked event whose record says so', {}, [...as('delivered', {}), true], noted({})],
+    [
+      'needs one for a queued event, whose record is not read again',
+      {},
+      [...as('delivered'), true],
+      stored({}),
+    ],
+    [
+      'starts the gap from a failed turn, which may have sent the event',
+      { failedTurnAtMs: NOW },
+      as('discarded'),
+      stored({ failedTurnAtMs: undefined, lastAttempt: { key: 'a', endedAtMs: NOW, durationMs: 0 } }),
+    ],
+    [
+      'keeps a gap that starts later than that',
+      { failedTurnAtMs: 1, lastAttempt: lastAttempt() },
+      as('delivered'),
+      stored({ failedTurnAtMs: undefined }),
+    ],
+    [
+      'starts none for a forgery',
+      { failedTurnAtMs: NOW },
+      as('rejected'),
+      stored({ failedTurnAtMs: undefined }),
+    ],
+    [
+      'starts none for a duplicate',
+      { failedTurnAtMs: NOW },
+      as('duplicate'),
+      stored({ failedTurnAtMs: undefined }),
+    ],
+    [
+      'starts none for an event that was relayed',
+      { failedTurnAtMs: NOW },
+      [event()],
+      stored({ failedTurnAtMs: undefined }),
+    ],
     ['keeps the choice of an event that was discarded', chosen, as('discarded', {}), stored({})],
     [
       'takes back the choice of one that was filtered',
@@ -189,11 +233,11 @@ table(to.headForgotten, [
 table(to.deadLettered, [
   [
     'ends the retries and the search, under a token for this redrive',
-    { head: head({ retry: RETRY, redrives: 2 }), suspects: suspects(1) },
+    { head: head({ retry: RETRY, redrives: 2 }), failedBatch: FAILED },
     [LANE, 'why', true],
     stored({
       head: head({ redrives: 2, deadLetter: { ...DEAD, token: digest(LANE, 'a', 7, 2) } }),
-      suspects: undefined,
+      failedBatch: undefined,
     }),
   ],
   ['invents no head', {}, [LANE, 'why', true], stored({})],

@@ -196,9 +196,46 @@ table(to.unparked, [
 
 table(to.parkedQueueEmptied, [
   [
-    'forgets the queue and its suspects',
-    { parked: queue(), suspects: {} },
+    'forgets the queue and its failed batch',
+    { parked: queue(), failedBatch: {} },
     [],
-    noted({ parked: undefined, suspects: undefined }),
+    noted({ parked: undefined, failedBatch: undefined }),
   ],
 ]);
+
+table(to.messagesForgotten, [
+  [
+    'keeps the others',
+    { recentlyProcessed: ['a', 'b', 'c'] },
+    [['a', 'c']],
+    noted({ recentlyProcessed: ['b'] }),
+  ],
+]);
+
+table(to.regroupDone, [
+  [
+    'never moves the last message back',
+    { lastMessage: '100' },
+    ['a', '99'],
+    noted({ recentlyProcessed: ['a'] }),
+  ],
+]);
+
+{
+  const item = { pk: 'parked', sk: 'p' };
+  const failed = (...positions) => ({ failedBatch: { positions, hasUsedAttempts: true } });
+  table(to.unparked, [
+    [
+      'takes the event out of a failed batch',
+      failed(3, 4),
+      [pointer(), item],
+      noted({ pendingDeletes: [item], ...failed(4) }),
+    ],
+    [
+      'ends the search with the last of it',
+      failed(3),
+      [pointer(), item],
+      noted({ pendingDeletes: [item], failedBatch: undefined }),
+    ],
+  ]);
+}

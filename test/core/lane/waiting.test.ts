@@ -214,6 +214,15 @@ describe('a parked lane that wants a timer', () => {
   });
 });
 
+test.each([
+  ['a lane keeps its timer for a place', false, 'keep'],
+  ['one that was called sets another, as the old one is about to be cleared', true, 'set-timer'],
+])('%s', (_sentence, isCalled, method) => {
+  const timer = { kind: 'place', destination: 'crm', dueAtMs: NOW } as const;
+  const situation = { state: state({ wake: { timer } }), batch: facts({ isCalled }), nowMs: NOW };
+  expect(decideWake({ reason: 'concurrency' }, timer, situation)).toBe(method);
+});
+
 describe('a parked lane that wants a wake', () => {
   const [wake, old, other] = [received(), received({ receiveCount: 2 }), received()];
 
