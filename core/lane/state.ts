@@ -56,6 +56,8 @@ export interface Head {
   /** Names the event's record, from which it is parked if its message is lost. Absent once `pointer` does. */
   readonly eventId?: string;
   readonly recordName?: string;
+  /** SQS's sequence number of that message. */
+  readonly message?: string;
   /** Absent while the event is still in the queue. */
   readonly pointer?: Pointer;
   /** The failed attempts that count towards `retry.attempts`. */

@@ -67,7 +67,7 @@ export async function attempt(
 
 /** The first event's record is written last, so that a crash on the way repeats the whole batch. */
 async function departDelivered(turn: Turn, first: OpenEvent, ended: EndedAttempt): Promise<Step> {
-  const { services, lane } = turn;
+  const { services } = turn;
   const {
     followers = [],
     record: { attempts, sequence, updatedAtMs },

@@ -34,13 +34,17 @@ async function parkLostHead(turn: Turn): Promise<boolean> {
   const { head } = lane.state;
   if (head === undefined || head.pointer !== undefined || inbox.some(({ key }) => key === head.key))
     return false;
+  // Messages from before it can come back, if they were not deleted.
+  const isStillBehind = (message: string | undefined): boolean =>
+    message !== undefined &&
+    batch.messages.every(({ sequenceNumber }) => byNumber(sequenceNumber, message) <= 0);
+  if (isStillBehind(head.message)) return false;
   const record = await recordOf(turn, head);
   if (record === undefined) {
     lane.apply(headForgotten(lane.state));
     return false;
   }
-  if (batch.messages.every(({ sequenceNumber }) => byNumber(sequenceNumber, record.arrival) <= 0))
-    return false;
+  if (isStillBehind(record.arrival)) return false;
 
   await lane.lease();
   if (record.status === 'waiting') await setStatus(services, record, 'parked');

@@ -1,6 +1,6 @@
 /** Paths are from the repository's root, where `make mutate` runs. */
 module.exports = {
-  mutate: ['core/lane/*.ts'],
+  mutate: ['core/lane/**/*.ts'],
   // Jest would load every file again for each mutant. Mocha loads them once, and the tests take far less than that.
   testRunner: 'mocha',
   mochaOptions: {

@@ -104,3 +104,22 @@ test('a raw body keeps its number when the messages before it are lost, and is n
   await world.drain(HOUR);
   expect(got(world, 'k')).toEqual([0, 1, 2]);
 });
+
+test('an event that was being relayed keeps its number when only earlier messages come back', async () => {
+  const world = scene({ split: 'body' });
+  const send = world.events.send.bind(world.events);
+  jest.spyOn(world.events, 'send').mockImplementation((message) => {
+    const sent = send(message);
+    if (message.group !== 'in/last@out' || world.faults.shortBatch === 1) return sent;
+    world.faults.shortBatch = 1;
+    throw new Error('timed out');
+  });
+  world.post('in', [{ key: 'first' }]);
+  world.post('in', [{ key: 'k', n: 0 }, { key: 'k', n: 1 }, { key: 'last' }]);
+  // Without a record or a recent message to go by, only its number shows a part to be a repeat.
+  await world.clock.run(SECOND);
+  const sequenceOf = () => JSON.parse(world.table.items().find(({ pk }) => pk === 'lane#in')!.data).sequence;
+  const before = sequenceOf();
+  await world.drain(HOUR);
+  expect([sequenceOf(), got(world, 'k')]).toEqual([before, [0, 1]]);
+});

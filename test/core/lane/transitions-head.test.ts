@@ -24,6 +24,12 @@ const DEAD = { token: 't', reason: 'why', blocks: true, published: false };
 
   table(to.started, [
     ['numbers a queued event without a write', {}, [event(), true], noted(first())],
+    [
+      'notes its message',
+      {},
+      [event({ message: { sequenceNumber: '100' } }), true],
+      noted({ sequence, head: { ...first().head, message: '100' } }),
+    ],
     ['changes nothing for the head', { head: head({ countedAttempts: 2 }) }, [parked, true], noted({})],
     [
       'needs no write in arrival order, and keeps the last choice',
