@@ -56,7 +56,9 @@ export async function readFirstEvent(turn: Turn): Promise<OpenEvent | HeldEvent 
     heldUntilMs === undefined ? holdOf(turn, pointer) : { reason: 'reorder' as const, untilMs: heldUntilMs };
   if (heldBy !== undefined)
     return { heldBy, record: { id: pointer.eventId, receivedAtMs: pointer.queuedAtMs } };
-  return (collecting?.keep && (await findNewest(turn))) ?? openParked(turn, pointer);
+  const newest = collecting?.keep && (await findNewest(turn));
+  // That search ends the events that are not to be sent, and this may have been one.
+  return newest ?? (lane.isParked(pointer) ? openParked(turn, pointer) : readFirstEvent(turn));
 }
 
 function holdOf({ lane, batch, services }: Turn, oldest: Pointer): Wait | undefined {

@@ -157,6 +157,10 @@ export class Lane {
     }
   }
 
+  isParked(pointer: Pointer): boolean {
+    return belongsTo(this.state.parked, this.state.position, pointer) && !this.removed.has(placeOf(pointer));
+  }
+
   /** Reads every pointer, so it is for repairs only. */
   async hasParked({ id, name }: { readonly id: string; readonly name: string }): Promise<boolean> {
     if (this.state.parked === undefined) return false;
@@ -189,9 +193,5 @@ export class Lane {
     for await (const pointer of this.services.store.lanes.pointers(this.id, range)) {
       if (this.isParked(pointer)) yield pointer;
     }
-  }
-
-  private isParked(pointer: Pointer): boolean {
-    return belongsTo(this.state.parked, this.state.position, pointer) && !this.removed.has(placeOf(pointer));
   }
 }

@@ -6,6 +6,16 @@ const reasonOf = async (world, id) => (await world.operate((operator) => operato
 const waitOf = async (world) => (await world.operate((operator) => operator.groups({})))[0]?.reason;
 
 describe('keep: latest', () => {
+  test('counts a filtered event out of the group once', async () => {
+    const world = scene({ delay: '1m' }, { keep: 'latest', filter: 'body.n > 0' });
+    await world.operate((operator) => operator.pause('out'));
+    post(world, 'k', [0]);
+    await world.clock.run(2 * MINUTE);
+    post(world, 'k', [1]);
+    await world.clock.run(SECOND);
+    expect(await world.operate((operator) => operator.groups({}))).toMatchObject([{ parked: 1 }]);
+  });
+
   const latest = { keep: 'latest' } as const;
 
   test('sends the newest once the gap is over, and names it in the others', async () => {
