@@ -2,16 +2,15 @@
 import { randomUUID } from 'node:crypto';
 import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { SQSClient } from '@aws-sdk/client-sqs';
-import type { Context, SQSBatchResponse, SQSEvent, SQSRecord } from 'aws-lambda';
+import type { Context, SQSBatchResponse, SQSEvent } from 'aws-lambda';
 import { clientSettings } from '../adapters/aws/client-settings';
 import { systemClock as clock } from '../adapters/clock';
 import { createDestinationClient } from '../adapters/destinations';
 import { createKeyFetcher } from '../adapters/key-fetcher';
-import { createQueue } from '../adapters/aws/queue';
+import { createQueue, toReceived } from '../adapters/aws/queue';
 import { createSecrets } from '../adapters/aws/secrets';
 import { createStore } from '../store';
 import { createTable } from '../adapters/aws/table';
-import type { Received } from '../core/messages';
 import { ENV } from '../core/resources';
 import { bundledConfig } from './bundled-config';
 import { functionTelemetry } from './telemetry';
@@ -39,20 +38,9 @@ const services: Services = {
 
 export async function handler(event: SQSEvent, context: Context): Promise<SQSBatchResponse> {
   const deadlineMs = clock.now() + context.getRemainingTimeInMillis();
-  const kept = await consume(services, event.Records.map(toReceived), deadlineMs);
+  const messages = event.Records.map(({ messageId, receiptHandle, body, attributes }) =>
+    toReceived({ MessageId: messageId, ReceiptHandle: receiptHandle, Body: body, Attributes: attributes }),
+  );
+  const kept = await consume(services, messages, deadlineMs);
   return { batchItemFailures: kept.map(({ messageId }) => ({ itemIdentifier: messageId })) };
-}
-
-function toReceived({ messageId, receiptHandle, body, attributes }: SQSRecord): Received {
-  return {
-    messageId,
-    receiptHandle,
-    lane: attributes.MessageGroupId ?? '',
-    dedupId: attributes.MessageDeduplicationId ?? messageId,
-    sequenceNumber: attributes.SequenceNumber ?? '',
-    sentAtMs: Number(attributes.SentTimestamp),
-    receiveCount: Number(attributes.ApproximateReceiveCount),
-    firstReceivedAtMs: Number(attributes.ApproximateFirstReceiveTimestamp),
-    body,
-  };
 }

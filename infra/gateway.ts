@@ -57,7 +57,6 @@ export class Gateway extends Construct {
     const urlRoutes = routes.filter(({ ingress }) => ingress === 'url');
     if (urlRoutes.length < routes.length) {
       const statements = apiRolePermissions(context);
-      // The id is part of the role's Terraform address, so another would replace the role.
       // The id is part of the role's Terraform address, and a role of the same name cannot be created beside it.
       const role = new Role(this, 'front-door', context, {
         name: 'api',

@@ -25,7 +25,7 @@ export function unlistedInDlq(status: StatusView): number {
   return Math.max(0, status.deadLetterQueue.visible - total(status, 'deadLetters'));
 }
 
-export function total(
+function total(
   { routes }: StatusView,
   field: 'deadLetters' | 'blockedGroups' | 'waitingGroups',
 ): number {

@@ -6,7 +6,7 @@ import type { RecordSummary } from '../core/record';
 import type { Context } from './context';
 import type { RecentTraffic } from './types';
 
-export const RECENT_MS = 86_400_000;
+const RECENT_MS = 86_400_000;
 
 /** Entries of the index, which keeps a status cheap on a busy gateway. */
 const MOST_READ = { rejections: 5000, keys: 500 };

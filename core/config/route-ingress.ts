@@ -33,7 +33,7 @@ export const DEFAULT_CONTENT_TYPES = [
 type WayIn = Pick<Route, 'ingress' | 'methods' | 'contentTypes' | 'anyContentType' | 'handshake'>;
 
 /** Whether our own code sees the request before the sender gets an answer. */
-export const runsFunction = (ingress: Ingress): boolean => ingress === 'function' || ingress === 'url';
+const runsFunction = (ingress: Ingress): boolean => ingress === 'function' || ingress === 'url';
 
 export function resolveWayIn(fields: RouteFields, defaults: SenderDefaults, findings: Findings): WayIn {
   const chosen = fields.handshake ?? defaults.handshake;

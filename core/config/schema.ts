@@ -13,7 +13,7 @@ export const gatewayName = z
     'expected lower-case letters and digits, with - or _ between them',
   );
 
-export const region = z
+const region = z
   .string()
   .regex(/^[a-z]{2,4}(?:-[a-z]+)+-\d+$/, 'expected an AWS region such as eu-west-1');
 

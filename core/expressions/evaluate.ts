@@ -57,7 +57,7 @@ export function evaluate(source: string, input: Input): Promise<unknown> {
   return withExpressions(input, (expressions) => expressions.evaluate(source));
 }
 
-export async function isTruthy(value: unknown): Promise<boolean> {
+async function isTruthy(value: unknown): Promise<boolean> {
   return (await builtin('boolean')).implementation(value) === true;
 }
 

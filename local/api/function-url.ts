@@ -1,5 +1,6 @@
 /** A Lambda function URL: every path and method goes to one function, in version 2.0 of the payload format. */
 import { randomUUID } from 'node:crypto';
+import { MAX_PAYLOAD_BYTES } from '../lambda/function';
 import { ACCOUNT_ID, type LocalStack } from '../stack';
 import {
   headerOf,
@@ -24,8 +25,6 @@ interface Permission {
   readonly Principal?: string;
 }
 
-const MAX_EVENT_BYTES = 6 * 1024 * 1024;
-
 /** AWS documents no list. This one has been observed on HTTP APIs, which share the format. */
 const TEXT_TYPE = /^(?:text\/|application\/(?:json|xml|javascript)\s*(?:;|$))/i;
 
@@ -40,10 +39,10 @@ export function createFunctionUrls(stack: LocalStack, { invoke, log }: Services)
       async handle(request) {
         if (!isPublic) return failure(403, 'Forbidden');
         const event = request.body && eventOf(request, request.body, id);
-        if (event === undefined || Buffer.byteLength(JSON.stringify(event)) > MAX_EVENT_BYTES)
+        if (event === undefined || Buffer.byteLength(JSON.stringify(event)) > MAX_PAYLOAD_BYTES)
           return failure(
             413,
-            `Request must be smaller than ${MAX_EVENT_BYTES} bytes for the InvokeFunction operation`,
+            `Request must be smaller than ${MAX_PAYLOAD_BYTES} bytes for the InvokeFunction operation`,
           );
         try {
           return responseOf((await invoke(name, event)) as Result | null);

@@ -6,7 +6,7 @@ import { createFunctionUrls } from './function-url';
 import { createHttpApi } from './http-api';
 import { createRestApis } from './rest/rest-api';
 
-export type { AwsCall, AwsReply } from './exchange';
+export type { AwsCall } from './exchange';
 
 export interface ApiOptions extends Services {
   readonly stack: LocalStack;

@@ -1,5 +1,6 @@
 /** The AWS_PROXY integration: the whole request goes to a function, which writes the whole response. */
 import type { Fields } from '../../../core/event';
+import { MAX_PAYLOAD_BYTES } from '../../lambda/function';
 import { matchesPattern } from './arn-pattern';
 import { headerOf, lowerCased, queryOf, type ApiResponse, type Pairs, type Services } from '../exchange';
 import { Refusal } from './gateway-responses';
@@ -14,15 +15,13 @@ interface ProxyResult {
   readonly isBase64Encoded?: boolean;
 }
 
-const MAX_EVENT_BYTES = 6 * 1024 * 1024;
-
 export async function callFunction(call: MethodCall, { invoke }: Services): Promise<ApiResponse> {
   const functionArn = /\/functions\/(.+)\/invocations$/.exec(call.method.integration.uri ?? '')?.[1] ?? '';
   if (!mayInvoke(call, functionArn)) {
     throw new Refusal('API_CONFIGURATION_ERROR', `no permission lets this method invoke ${functionArn}`);
   }
   const event = proxyEvent(call);
-  if (Buffer.byteLength(JSON.stringify(event)) > MAX_EVENT_BYTES) {
+  if (Buffer.byteLength(JSON.stringify(event)) > MAX_PAYLOAD_BYTES) {
     throw new Refusal('REQUEST_TOO_LARGE', "the request is over Lambda's 6 MB");
   }
   const result = (await invoke(functionArn, event).catch(() => {
