@@ -46,7 +46,7 @@ export function resolveRoute(name: string, fields: RouteFields, findings: Findin
   if (largeBodies !== undefined && route.ingress === 'direct') {
     findings.note(
       `this sender ${largeBodies}, and a direct route refuses a body over about 780 KB. ` +
-        'With ingress: function the limit is about 6 MB',
+        'With ingress: function the limit is about 4.5 MB',
     );
   }
   if (route.response.status === 204 && route.response.body !== '') {

@@ -61,6 +61,11 @@ describe("a provider's defaults", () => {
     expect(gateway.routes.billing.ingress).toBe('function');
     expect(notes).toEqual([expect.stringMatching(/^routes.billing: uses ingress: function, because \w/)]);
   });
+
+  test('warn of large bodies, with the limit that a function has even for a body in base64', () => {
+    const { notes } = resolveConfig(sample({ route: { verify: { provider: 'github', secret: 'github' } } }));
+    expect(notes).toEqual([expect.stringMatching(/about 780 KB\. .* function the limit is about 4\.5 MB$/)]);
+  });
 });
 
 test.each([
