@@ -59,7 +59,8 @@ function mappingsOf(schema: Schema = {}): Schema[] {
 function variantSections(key: string, schema?: Schema): string[] {
   return mappingsOf(schema).map((variant) => {
     const [name, first] = Object.entries(variant.properties ?? {})[0] ?? [];
-    const heading = first?.const ? code(`${name}: ${String(first.const)}`) : 'a preset';
+    const values = first?.title ? [] : (first?.enum ?? [first?.const]);
+    const heading = values.map((value) => code(`${name}: ${String(value)}`)).join(' or ') || 'a preset';
     return section(`### ${code(key)} with ${heading}`, rowsOf(variant));
   });
 }

@@ -36,7 +36,7 @@ export const configSchema = z.strictObject({
   name: gatewayName.describe("The start of every resource's name."),
   region: region.describe('The AWS region.'),
   routes: z.record(resourceName, routeSchema).describe('Inbound URLs, by name.'),
-  destinations: z.record(resourceName, destinationSchema).describe('Downstream URLs, by name.'),
+  destinations: z.record(resourceName, destinationSchema).describe('The URLs, queues and functions that events go to, by name.'),
   history: history.prefault({}).describe('The record behind `events`, `replay` and the console.'),
   logKeys: z.boolean().default(true).describe("`false` keeps groups' keys out of the logs."),
   ...deploymentShape,

@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { ROOT, run } from '../support/cli';
 
@@ -6,4 +7,10 @@ test('the JSON Schema and the configuration reference are current', async () => 
     cwd: ROOT,
   });
   expect(result).toEqual({ code: 0, stdout: '', stderr: '' });
+});
+
+test('no two sections of the configuration reference have the same heading', () => {
+  const headings = readFileSync(join(ROOT, 'docs/configuration.md'), 'utf8').match(/^##+ .*/gm) ?? [];
+  expect(headings).toContain('### `verify` with a preset');
+  expect(headings).toEqual([...new Set(headings)]);
 });
