@@ -48,8 +48,10 @@ ${naming}${secrets}hooklane status
 
 ## Changes that need care
 
-- After a REST route is removed, or its \`path\`, \`methods\` or \`ingress\` changes, the old one stays live until you run
-  \`terraform apply -replace=module.hooks.aws_api_gateway_deployment.hooklane_api\`.
+- One \`terraform apply\` does not finish every change. After a REST route is removed, its \`path\`, \`methods\`,
+  \`handshake\` or \`ingress\` changes, or \`smoke\` is turned off, the old URL stays open until you also run
+  \`terraform apply -replace=module.hooks.aws_api_gateway_deployment.hooklane_api\`. \`hooklane module\` prints the steps
+  when it writes such a change.
 - When the KMS key changes or goes, list the old one in \`previousKmsKeyArns\`, or stored events become unreadable.
 - A new name replaces the queues and the table, and what they hold is lost.
 `;

@@ -80,12 +80,13 @@ function stepsFor(previous: StackResources, next: StackResources, config: Config
   const steps = [
     ...(switchFirst === undefined
       ? []
-      : [`terraform apply -target=module.NAME.${switchFirst}, then wait a minute`]),
+      : [`terraform apply -target=module.NAME.${switchFirst} && sleep 60`]),
     'terraform apply',
     'terraform apply -replace=module.NAME.aws_api_gateway_deployment.hooklane_api',
   ];
   const message = [
-    'This change removes a part of the REST API, which stays live until the API is deployed once more. Run:',
+    'This change removes or replaces a part of the REST API, which stays live until the API is deployed once more.',
+    "Run these, with your module block's label for NAME. They are not printed again.",
     ...steps.map((step, index) => `  ${index + 1}. ${step}`),
   ].join('\n');
   return [...lostKeys(changes, config), ...(redeploy ? [{ level: 'warning', message } as const] : [])];

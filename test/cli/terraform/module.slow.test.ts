@@ -82,6 +82,20 @@ test('writing it again replaces its own files only, and gives the steps that pla
   ]);
 });
 
+test('when the last route leaves the function, the steps switch the API over before the function goes', async () => {
+  const cwd = scratch();
+  await writeModule(cwd, { ...MINIMAL, routes: { orders: { ...OPEN, ingress: 'function' } } });
+  const { stderr } = await writeModule(cwd, { ...MINIMAL, routes: { orders: OPEN } });
+  const { resource } = JSON.parse(readFileSync(join(cwd, 'hooks/main.tf.json'), 'utf8'));
+  const [stage] = Object.keys(resource.aws_api_gateway_stage);
+  const [deployment] = Object.keys(resource.aws_api_gateway_deployment);
+  expect(stderr.match(/terraform apply.*/g)).toEqual([
+    `terraform apply -target=module.NAME.aws_api_gateway_stage.${stage} && sleep 60`,
+    'terraform apply',
+    `terraform apply -replace=module.NAME.aws_api_gateway_deployment.${deployment}`,
+  ]);
+});
+
 describeWith(['terraform'], 'with real Terraform, from a root in HCL', () => {
   const call = (label: string, name: string) => `
 module "${label}" {
