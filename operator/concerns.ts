@@ -25,10 +25,7 @@ export function unlistedInDlq(status: StatusView): number {
   return Math.max(0, status.deadLetterQueue.visible - total(status, 'deadLetters'));
 }
 
-function total(
-  { routes }: StatusView,
-  field: 'deadLetters' | 'blockedGroups' | 'waitingGroups',
-): number {
+function total({ routes }: StatusView, field: 'deadLetters' | 'blockedGroups' | 'waitingGroups'): number {
   return routes.reduce((sum, route) => sum + route[field], 0);
 }
 

@@ -110,7 +110,12 @@ async function callAll<T>(entries: T[], single: SingleCall<T>, batch: BatchCall<
   if (errors.length > 0) throw errors[0];
 }
 
-export function toReceived({ MessageId = '', ReceiptHandle = '', Body = '', Attributes = {} }: Message): Received {
+export function toReceived({
+  MessageId = '',
+  ReceiptHandle = '',
+  Body = '',
+  Attributes = {},
+}: Message): Received {
   return {
     messageId: MessageId,
     receiptHandle: ReceiptHandle,

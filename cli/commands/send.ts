@@ -9,7 +9,10 @@ export function register(program: Command): void {
   withOperatorOptions(withChangeOptions(withRequestOptions(program.command('send').argument('<route>'))))
     .description("send a test event, signed as the route's sender would sign it")
     .option('--url <url>', "the route's whole URL, instead of looking it up")
-    .option('--private-key <file>', 'for sendgrid: the PEM key that matches the public key in the secret')
+    .option(
+      '--private-key <file>',
+      'for a sender that signs with a private key: the PEM key that matches a public key in the secrets',
+    )
     .action(async (route: string, options: SendOptions) => {
       const { send } = await import('../send/send');
       await send(route, options);

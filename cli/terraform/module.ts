@@ -78,9 +78,7 @@ function stepsFor(previous: StackResources, next: StackResources, config: Config
   const changes = changesBetween(previous, next);
   const { switchFirst, redeploy } = passesFor(changes);
   const steps = [
-    ...(switchFirst === undefined
-      ? []
-      : [`terraform apply -target=module.NAME.${switchFirst} && sleep 60`]),
+    ...(switchFirst === undefined ? [] : [`terraform apply -target=module.NAME.${switchFirst} && sleep 60`]),
     'terraform apply',
     'terraform apply -replace=module.NAME.aws_api_gateway_deployment.hooklane_api',
   ];

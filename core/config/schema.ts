@@ -13,9 +13,7 @@ export const gatewayName = z
     'expected lower-case letters and digits, with - or _ between them',
   );
 
-const region = z
-  .string()
-  .regex(/^[a-z]{2,4}(?:-[a-z]+)+-\d+$/, 'expected an AWS region such as eu-west-1');
+const region = z.string().regex(/^[a-z]{2,4}(?:-[a-z]+)+-\d+$/, 'expected an AWS region such as eu-west-1');
 
 const history = z.strictObject({
   retention: durationWithin({ min: '1m' })
@@ -36,7 +34,9 @@ export const configSchema = z.strictObject({
   name: gatewayName.describe("The start of every resource's name."),
   region: region.describe('The AWS region.'),
   routes: z.record(resourceName, routeSchema).describe('Inbound URLs, by name.'),
-  destinations: z.record(resourceName, destinationSchema).describe('The URLs, queues and functions that events go to, by name.'),
+  destinations: z
+    .record(resourceName, destinationSchema)
+    .describe('The URLs, queues and functions that events go to, by name.'),
   history: history.prefault({}).describe('The record behind `events`, `replay` and the console.'),
   logKeys: z.boolean().default(true).describe("`false` keeps groups' keys out of the logs."),
   ...deploymentShape,
