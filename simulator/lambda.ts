@@ -133,6 +133,8 @@ export class Lambda {
         if (process.isDead()) return;
         this.delete(batch.filter((message) => !kept.includes(message)));
         this.idle.push(instance);
+        // A call that the invocation did not wait for can still meet a crash.
+        process.onDeath = () => this.idle.splice(this.idle.indexOf(instance), 1);
         finish();
       },
       (error: unknown) => {
