@@ -3,7 +3,7 @@ import type { Item, Table } from '../core/ports';
 import type { RecordSummary } from '../core/record';
 import type { EventStatus } from '../core/status';
 import { dataOf, itemsIn, shardsOf, timeKey } from './items';
-import { listOf } from './records';
+import { listsWith } from './records';
 
 export interface HistoryRange {
   /** These two only choose the partitions, which hold other groups and statuses too. */
@@ -23,8 +23,7 @@ export async function* newestFirst(table: Table, range: HistoryRange): AsyncGene
   const [to] = [before ?? '~', untilMs === undefined ? '~' : `${timeKey(untilMs)}$`].sort();
   if (to === undefined || to < from) return;
 
-  const lists = status === undefined ? [listOf('delivered'), listOf('dead')] : [listOf(status)];
-  const partitions = lists.flatMap((list) => shardsOf(list, groups));
+  const partitions = listsWith(status).flatMap((list) => shardsOf(list, groups));
   const limit = Math.min(1000, 5 + Math.ceil((2 * expected) / partitions.length));
   const sources = await Promise.all(
     partitions.map(async (partition) => {
@@ -38,7 +37,7 @@ export async function* newestFirst(table: Table, range: HistoryRange): AsyncGene
     const newest = sources.reduce((a, b) => (keyOf(b.first) > keyOf(a.first) ? b : a));
     const item = newest.first;
     if (item === undefined) return;
-    // The index lags, so a record whose status is changing can be in both lists for a moment.
+    // The index lags, so a record whose status is changing can be in two lists for a moment.
     if (item.isk !== previous) yield dataOf(item) as RecordSummary;
     previous = item.isk;
     newest.first = (await newest.items.next()).value;

@@ -30,9 +30,19 @@ export function recordKey(eventId: string, name: string): Key {
   return { pk: `event#${rootId(eventId)}`, sk: name };
 }
 
-/** Nearly all events are delivered. The rest are listed apart, so that finding them reads little. */
+/**
+ * Nearly all events are delivered, and the rest are listed apart so that finding them reads little. Those that have
+ * not ended are apart again, so that no number of forgeries or filtered events slows the audit down.
+ */
 export function listOf(status: EventStatus): string {
-  return status === 'delivered' ? 'delivered' : 'undelivered';
+  if (status === 'delivered') return 'delivered';
+  return isFinal(status) ? 'ended' : 'undelivered';
+}
+
+/** The lists that can hold a status, or any. An earlier release listed events that had ended as `undelivered`. */
+export function listsWith(status: EventStatus | undefined): string[] {
+  if (status === undefined) return ['delivered', 'ended', 'undelivered'];
+  return listOf(status) === 'ended' ? ['ended', 'undelivered'] : [listOf(status)];
 }
 
 export class Records {

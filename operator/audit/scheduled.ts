@@ -9,8 +9,8 @@ import type { Limits } from './shard';
 
 export const AUDIT_PERIOD_MS = AUDIT_PERIOD_MINUTES * 60_000;
 
-/** For each of the 16 shards. Most records are not worth reading: they have ended, or are parked as they should be. */
-const LIMITS: Limits = { lanes: 8000, deadLetters: 8000, records: 500 };
+/** For each of the 16 shards. */
+const LIMITS: Limits = { lanes: 8000, deadLetters: 8000, records: 8000 };
 /** Left for the shards that have been begun. */
 const RESERVE_MS = 35_000;
 

@@ -6,6 +6,7 @@ import { MINUTE } from '../../simulator/clock';
 import { got, post, range, scene } from '../../simulator/scene';
 import type { World } from '../../simulator/world';
 import { createStore } from '../../store';
+import { shardOf } from '../../store/items';
 import { auditOnSchedule, metric, runAudited, stopConsumer } from './audit-scene';
 
 async function costOfRun(world: World) {
@@ -101,33 +102,47 @@ describe('with 5,000 wakes that are late and not lost', () => {
   });
 });
 
-test('a long list of records is read in bounded portions, which reach an event stranded in its middle', async () => {
-  const world = scene({}, { filter: 'body.n = 1500' });
-  post(world, 'k', range(1500));
-  await world.drain(60 * MINUTE);
+async function strandOne(world: World, key: string) {
   await world.operate((operator) => operator.pause('out'));
-  post(world, 'k', [1500]);
+  post(world, key, [-1]);
   await world.clock.run(MINUTE);
-  await world.table.delete((await world.table.query({ partition: 'parked#in/k', limit: 10 })).items);
+  await world.table.delete((await world.table.query({ partition: `parked#in/${key}`, limit: 10 })).items);
   await world.operate((operator) => operator.resume('out'));
   await world.drain(60 * MINUTE);
+  expect(got(world, key)).toEqual([]);
+}
+
+test('events that have ended cost the audit nothing, and do not keep it from a stranded one', async () => {
+  const world = scene({}, { filter: 'body.n < 0' });
   post(world, 'k', range(1500));
   await world.drain(60 * MINUTE);
-  expect(got(world, 'k')).toEqual([]);
+  await strandOne(world, 'k');
+  post(world, 'k', range(1500));
+  await world.drain(60 * MINUTE);
 
   const repairs = metric(world, 'Repairs');
-  const reports = await runAudited(world, 14 * MINUTE);
-  expect(Math.max(...reports.map(({ checked }) => checked.records))).toBeLessThanOrEqual(600);
-  expect(reports.map(({ findings }) => findings.length)).toEqual([0, 0, 0, 1, 0, 0, 0]);
-  expect([got(world, 'k'), repairs]).toEqual([[1500], [1]]);
+  const reports = await runAudited(world, 2 * MINUTE);
+  expect(reports).toMatchObject([{ checked: { records: 1 }, complete: true }]);
+  await world.drain(MINUTE);
+  expect([got(world, 'k'), repairs]).toEqual([[-1], [1]]);
 });
 
-test('a run reads at most 600 of the records in a shard, however many there are', async () => {
-  const world = scene({}, { filter: 'false' });
-  post(world, 'k', range(1200));
+test('a deep backlog is read in bounded portions, which reach an event stranded in its middle', async () => {
+  const world = scene();
+  const keys = range(200).map((n) => `k${n}`);
+  const [blocked, stranded] = keys.filter((key) => shardOf('', `in/${key}`) === shardOf('', 'in/k0'));
+  world.answer = ({ group }) => ({ status: group === `in/${blocked}` ? 422 : 200 });
+  post(world, blocked, range(9000));
+  await world.drain(60 * MINUTE);
+  await strandOne(world, stranded);
+  post(world, blocked, range(500));
   await world.drain(60 * MINUTE);
   await world.clock.run(5 * MINUTE);
-  const { report, readUnits, writeUnits } = await costOfRun(world);
-  expect([report.checked.records <= 600, report.complete, writeUnits]).toEqual([true, false, 1]);
-  expect(readUnits - 33).toBeLessThan(40);
-});
+
+  const first = await costOfRun(world);
+  expect(first).toMatchObject({ writeUnits: 1, report: { findings: [], checked: { records: 8100 }, complete: false } });
+  expect(first.readUnits).toBeLessThan(400);
+  expect((await costOfRun(world)).report.findings).toMatchObject([{ kind: 'stranded-event' }]);
+  await world.drain(MINUTE);
+  expect(got(world, stranded)).toEqual([-1]);
+}, 120_000);
