@@ -96,6 +96,7 @@ export async function concurrency(): Promise<void> {
     [200, 500, 1],
     [200, 50, 10],
     [50, 500, 1],
+    [50, 50, 10],
   ] as const) {
     const world = worldWith({}, { concurrency: 5 }, afterMs);
     let calls = 0;

@@ -40,11 +40,17 @@ export async function priceOptions(): Promise<void> {
   const busyPowertools = await price('Busy, Powertools', busyTraffic, settingsOf(), POWERTOOLS);
   const url = await price('Busy, `ingress: url`', busyTraffic, settingsOf({ ingress: 'url' }));
   const both = await price('Busy, both', busyTraffic, settingsOf({ ingress: 'url' }, {}, FAILURES));
-  const example = settingsOf(
-    { verify: { provider: 'stripe', secret: 'stripe' }, reorder: { by: 'body.n', window: '5s' }, gap: '1s' },
-    { rateLimit: '10/s' },
+  const example = (reorder?: { by: string; window: string }): Settings =>
+    settingsOf(
+      { verify: { provider: 'stripe', secret: 'stripe' }, reorder, gap: '1s' },
+      { rateLimit: '10/s' },
+    );
+  const readme = await price(
+    "Sparse, the README's example",
+    sparseTraffic,
+    example({ by: 'body.n', window: '5s' }),
   );
-  const readme = await price("Sparse, the README's example", sparseTraffic, example);
+  await price('The same without `reorder`', sparseTraffic, example());
   const outage = await price('The 30-minute outage', outageTraffic);
 
   table(['$/million', 'Calls', ...columns, 'Total'], rows);

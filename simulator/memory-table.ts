@@ -26,6 +26,9 @@ interface Listing extends Row {
 
 type Partitions = Map<string, SortedList<Row>>;
 
+export const KEYS_PER_GET = 100;
+export const ITEMS_PER_WRITE = 25;
+
 const MAX_ITEM_BYTES = 400 * 1024;
 const MAX_PAGE_BYTES = 1024 * 1024;
 const MAX_PARTITION_KEY_BYTES = 2048;
@@ -55,8 +58,8 @@ export class MemoryTable implements Table {
     const rows = keys.map((key) => this.find(key));
     if (this.onCall) {
       const units = distinct(keys).map((key) => readUnits(this.find(key)?.bytes ?? 0));
-      for (let at = 0; at < units.length; at += 100) {
-        const batch = units.slice(at, at + 100);
+      for (let at = 0; at < units.length; at += KEYS_PER_GET) {
+        const batch = units.slice(at, at + KEYS_PER_GET);
         this.count(batch.length === 1 ? 'GetItem' : 'BatchGetItem', sum(batch), 0);
       }
     }
@@ -179,8 +182,12 @@ export class MemoryTable implements Table {
   }
 
   private countWrites(single: 'PutItem' | 'DeleteItem', units: number[]): void {
-    for (let at = 0; this.onCall && at < units.length; at += 25) {
-      this.count(units.length === 1 ? single : 'BatchWriteItem', 0, sum(units.slice(at, at + 25)));
+    for (let at = 0; this.onCall && at < units.length; at += ITEMS_PER_WRITE) {
+      this.count(
+        units.length === 1 ? single : 'BatchWriteItem',
+        0,
+        sum(units.slice(at, at + ITEMS_PER_WRITE)),
+      );
     }
   }
 

@@ -2,7 +2,7 @@
 import type { Received } from '../core/messages';
 import type { Clock, Item, Key, Queue, Table } from '../core/ports';
 import type { FifoQueue, ReceivedMessage } from '../local/sqs/fifo-queue';
-import type { MemoryTable } from './memory-table';
+import { ITEMS_PER_WRITE, KEYS_PER_GET, type MemoryTable } from './memory-table';
 import type { Environment } from './environment';
 
 /** Picks the entries of a batch that take effect: all of them, unless the call fails in part. */
@@ -58,13 +58,13 @@ export class Process {
     this.onDeath?.();
   }
 
-  /** One call to AWS. */
-  async call<T>(describe: () => string, effect: (share: Share) => T | Promise<T>): Promise<T> {
+  /** One call to AWS. Where the adapter makes several `rounds` of it, it takes that many times as long. */
+  async call<T>(describe: () => string, effect: (share: Share) => T | Promise<T>, rounds = 1): Promise<T> {
     const { world } = this;
     const { random, faults, clock } = world;
     if (this.isDead()) return never();
     const scripted = world.script?.();
-    await clock.sleep(random.chance(faults.stall) ? random.int(2000, 40_000) : world.latencyMs());
+    await clock.sleep(random.chance(faults.stall) ? random.int(2000, 40_000) : rounds * world.latencyMs());
     if (scripted === 'crash before' || random.chance(faults.crash / 2)) this.kill(`before ${describe()}`);
     if (this.isDead()) return never();
 
@@ -105,6 +105,7 @@ export class Process {
           : this.single(
               () => `get ${names(keys)}`,
               () => table.get(keys),
+              Math.ceil(keys.length / KEYS_PER_GET),
             ),
       query: (range) =>
         // Most queries are of an empty shard. Answering those at once, with no fault, halves the cost of a seed.
@@ -134,12 +135,14 @@ export class Process {
           items,
           () => `put ${items.map(contents).join(', ')}`,
           (some) => table.put(some),
+          Math.ceil(items.length / ITEMS_PER_WRITE),
         ),
       delete: (keys) =>
         this.batch(
           keys,
           () => `delete ${names(keys)}`,
           (some) => table.delete(some),
+          Math.ceil(keys.length / ITEMS_PER_WRITE),
         ),
     };
   }
@@ -199,16 +202,19 @@ export class Process {
   }
 
   /** A call that is done whole or not at all. If not at all, `call` throws, so nobody sees the `undefined`. */
-  private single<T>(describe: () => string, effect: () => T | Promise<T>): Promise<T> {
-    return this.call(describe, (share) => (share([effect]).length > 0 ? effect() : (undefined as T)));
+  private single<T>(describe: () => string, effect: () => T | Promise<T>, rounds = 1): Promise<T> {
+    return this.call(describe, (share) => (share([effect]).length > 0 ? effect() : (undefined as T)), rounds);
   }
 
   private batch<E>(
     entries: readonly E[],
     describe: () => string,
     effect: (some: readonly E[]) => void | Promise<void>,
+    rounds = 1,
   ): Promise<void> {
-    return entries.length > 0 ? this.call(describe, (share) => effect(share(entries))) : Promise.resolve();
+    return entries.length > 0
+      ? this.call(describe, (share) => effect(share(entries)), rounds)
+      : Promise.resolve();
   }
 
   private async noteRefusal(write: Promise<boolean>): Promise<boolean> {

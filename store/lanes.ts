@@ -1,7 +1,7 @@
 /** Lane items, and the pointers of their parked events. */
 import { parseLane } from '../core/groups';
 import { NEW_LANE, type LaneState } from '../core/lane/state';
-import { placeOf, plainPlace, type Pointer } from '../core/lane/parked-queue';
+import { placeOf, PLAIN_PLACES, plainPlace, type Pointer } from '../core/lane/parked-queue';
 import type { Item, Key, Range, Table } from '../core/ports';
 import { allIn, dataOf, expiresAt, itemsIn, shardOf, shardsOf, startingWith, toItem } from './items';
 
@@ -59,10 +59,10 @@ export class Lanes {
     await this.table.put(pointers.map((pointer) => toItem(pointerKey(lane, pointer), pointer)));
   }
 
-  async deletePlainPointers(lane: string, from: number, length: number): Promise<void> {
-    await this.table.delete(
-      Array.from({ length }, (_, index) => ({ pk: `parked#${lane}`, sk: plainPlace(from + index) })),
-    );
+  /** There are seldom any, and looking costs less than deleting. */
+  async deletePlainPointersFrom(lane: string, position: number): Promise<void> {
+    const range = { partition: `parked#${lane}`, from: plainPlace(position), to: PLAIN_PLACES.to };
+    await this.table.delete((await allIn(this.table, [range])).map(({ pk, sk }) => ({ pk, sk })));
   }
 
   async *pointers(lane: string, places: PointerRange): AsyncGenerator<Pointer, undefined> {

@@ -65,6 +65,8 @@ const SHORTEST_TIMER_MS = 5000;
 const POLL_LEAD_MS = 2000;
 /** How much later than needed a wait may end, to save sleeping through a fraction of a second. */
 const OVERSHOOT_MS = 100;
+/** Every event waits for its window, and a turn takes a few tenths of a second off it. */
+const REORDER_OVERSHOOT_MS = 500;
 
 export function decideWait(wait: Wait, situation: WaitSituation): WaitMethod {
   const { state, batch, remaining, nowMs } = situation;
@@ -151,11 +153,30 @@ export function decideWake(
   return isLast && hideSeconds(wait, nowMs) > 0 ? 'hide-wake' : 'send-wake';
 }
 
+/**
+ * Under `reorder`, a lone new event waits out its window in the queue, and is parked after it. Parking it first
+ * would take a second wake: one to end the window, and one to show that nothing else has come.
+ */
+export function windowInQueue(
+  { parked }: LaneState,
+  { messages }: BatchFacts,
+  windowMs: number,
+  nowMs: number,
+): Wait | undefined {
+  const [only] = messages;
+  if (parked !== undefined || messages.length > 1 || only?.receiveCount !== 1) return undefined;
+  const leftMs = only.sentAtMs + windowMs - nowMs;
+  return leftMs >= SHORTEST_HIDE_MS && leftMs <= LONGEST_FIRST_HIDE_MS
+    ? { reason: 'reorder', untilMs: nowMs + leftMs }
+    : undefined;
+}
+
 /** For how long to hide a waiting lane's messages. What is left when they return is slept through. */
 export function hideSeconds({ reason, untilMs }: Wait, nowMs: number): number {
   const leftMs = Math.max(0, (untilMs ?? nowMs) - nowMs);
   // A ticket is well ahead of its slot, so the lane may as well come back after it and save the sleep.
-  const overshootMs = reason === 'rate-limit' ? Infinity : Math.max(OVERSHOOT_MS, leftMs / 200);
+  const leastMs = reason === 'reorder' ? REORDER_OVERSHOOT_MS : OVERSHOOT_MS;
+  const overshootMs = reason === 'rate-limit' ? Infinity : Math.max(leastMs, leftMs / 200);
   return Math.floor(Math.min(longestHideMs(reason), leftMs + Math.min(overshootMs, 999)) / 1000);
 }
 

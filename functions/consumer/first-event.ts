@@ -8,14 +8,14 @@ import {
 import { nextParked, type Pointer } from '../../core/lane/parked-queue';
 import { headOf } from '../../core/lane/state';
 import { parkedQueueEmptied } from '../../core/lane/transitions';
-import { isDeepBacklog, type Wait } from '../../core/lane/waiting';
+import { isDeepBacklog, windowInQueue, type Wait } from '../../core/lane/waiting';
 import { findNewest } from './collecting';
 import type { OpenEvent, Turn } from './context';
 import { firstInInbox } from './inbox';
 import { parkInbox, reorderOf } from './parking';
 import type { WaitingEvent } from './suspend';
 
-/** A parked event that must wait for others to arrive. Its record has not been read. */
+/** An event that must wait for others to arrive. If it is parked, its record has not been read. */
 export interface HeldEvent {
   readonly heldBy: Wait;
   readonly record: WaitingEvent;
@@ -35,6 +35,9 @@ export async function readFirstEvent(turn: Turn): Promise<OpenEvent | HeldEvent 
   if (queued !== undefined && headOf(lane.state, queued) !== undefined) return queued;
 
   const windowMs = reorderOf(lane)?.windowMs;
+  const inWindow =
+    windowMs === undefined ? undefined : windowInQueue(lane.state, batch, windowMs, services.clock.now());
+  if (queued !== undefined && inWindow !== undefined) return { heldBy: inWindow, record: queued.record };
   const parksFirst =
     windowMs !== undefined || (collecting && mustParkFirst(collecting, lane.state, inbox.length));
   if (parksFirst || isDeepBacklog(batch.messages, services.clock.now())) await parkInbox(turn);

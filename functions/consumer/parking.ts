@@ -5,7 +5,6 @@ import { LARGE_BODY_BYTES } from '../../core/lane/large-bodies';
 import type { Pointer } from '../../core/lane/parked-queue';
 import { headOf } from '../../core/lane/state';
 import { parked } from '../../core/lane/transitions';
-import { BATCH_SIZE } from '../../core/lane/waiting';
 import { isFirstTrip } from '../../core/record';
 import { destinationOf } from '../../core/routing';
 import { together } from '../../core/together';
@@ -28,7 +27,7 @@ export async function parkInbox(turn: Turn): Promise<void> {
   const reorder = reorderOf(lane);
   // A failed turn may have left plain pointers here, and a timed one at the same position would not replace them.
   if (reorder !== undefined && inbox.some(({ received }) => received.receiveCount > 1)) {
-    await services.store.lanes.deletePlainPointers(lane.id, lane.state.position, BATCH_SIZE);
+    await services.store.lanes.deletePlainPointersFrom(lane.id, lane.state.position);
   }
 
   const writes: (() => Promise<void>)[] = [];

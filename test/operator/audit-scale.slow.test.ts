@@ -140,7 +140,10 @@ test('a deep backlog is read in bounded portions, which reach an event stranded 
   await world.clock.run(5 * MINUTE);
 
   const first = await costOfRun(world);
-  expect(first).toMatchObject({ writeUnits: 1, report: { findings: [], checked: { records: 8100 }, complete: false } });
+  expect(first).toMatchObject({
+    writeUnits: 1,
+    report: { findings: [], checked: { records: 8100 }, complete: false },
+  });
   expect(first.readUnits).toBeLessThan(400);
   expect((await costOfRun(world)).report.findings).toMatchObject([{ kind: 'stranded-event' }]);
   await world.drain(MINUTE);

@@ -4,6 +4,7 @@ import {
   hideSeconds,
   isDeepBacklog,
   waitAfterError,
+  windowInQueue,
 } from '../../../core/lane/waiting';
 import { facts, lastAttempt, NOW, queue, received, state } from './factories';
 
@@ -247,6 +248,8 @@ describe('a parked lane that wants a wake', () => {
 test.each([
   ['gap', undefined, 0],
   ['gap', -5000, 0],
+  ['reorder', 1499, 1],
+  ['reorder', 1500, 2],
   ['gap', 1899, 1],
   ['gap', 1900, 2],
   ['gap', 99_400, 99],
@@ -279,4 +282,18 @@ test.each([
   [9, 3_600_000, true],
 ])('%s messages that are %s ms old are a deep backlog: %s', (count, ageMs, isDeep) => {
   expect(isDeepBacklog(aged(count, ageMs), NOW)).toBe(isDeep);
+});
+
+test.each([
+  ['a lone new event waits in the queue', {}, [received()], 5000, wait('reorder', 4000)],
+  ['for as little as a second', {}, [received()], 2000, wait('reorder', 1000)],
+  ['but no less', {}, [received()], 1999, undefined],
+  ['for as long as a minute', {}, [received()], 61_000, wait('reorder', 60_000)],
+  ['but no longer', {}, [received()], 61_001, undefined],
+  ['it is parked when it comes back', {}, [received({ receiveCount: 2 })], 5000, undefined],
+  ['two are parked at once', {}, [received(), received()], 5000, undefined],
+  ['so is one behind parked events', { parked: queue() }, [received()], 5000, undefined],
+  ['a turn without messages has none to hide', {}, [], 5000, undefined],
+])('under reorder, %s', (_sentence, lane, messages, windowMs, expected) => {
+  expect(windowInQueue(state(lane), facts({ messages }), windowMs, NOW)).toEqual(expected);
 });
