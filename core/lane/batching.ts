@@ -23,7 +23,7 @@ export function batchBounds(
   state: LaneState,
   first: LaneEvent,
   limits: BatchLimits,
-): Omit<BatchExtent, 'members'> {
+): Omit<BatchExtent, 'positions'> {
   if (state.head?.batch !== undefined) return state.head.batch;
   const positions = failedBatchOf(state, first)?.positions;
   if (positions === undefined) return { count: limits.size, parkedBefore: state.position };
@@ -41,7 +41,8 @@ export function candidates(
   { delayMs, reorder }: Pick<Route, 'delayMs' | 'reorder'>,
   { nowMs, seenUntilMs }: { readonly nowMs: number; readonly seenUntilMs: number },
 ): Pointer[] {
-  if (state.head?.batch !== undefined) return [...behind];
+  const sent = state.head?.batch?.positions;
+  if (sent !== undefined) return behind.filter(({ position }) => sent.includes(position));
   const chosen: Pointer[] = [];
   let bytes = 0;
   for (const pointer of behind) {
@@ -99,16 +100,13 @@ export function isWithin({ bytes, idBytes }: BatchUse, limits: BatchLimits): boo
   return bytes <= limits.bytes && idBytes <= MOST_ID_BYTES;
 }
 
-export function membersDigest(members: readonly BatchMember[]): string {
-  return digest(...members.flatMap(({ event: { record } }) => [record.id, record.name]));
-}
-
 export function batchRequest(members: readonly [BatchMember, ...BatchMember[]]): ShapedRequest {
   const [{ shape }] = members;
   const parts = members.flatMap(({ element }, index) => [Buffer.from(index === 0 ? '[' : ','), element]);
+  const trips = members.flatMap(({ event: { record } }) => [record.id, record.name]);
   // A destination that has seen the key of the refused request would not act on a corrected body.
   const corrected = members.flatMap(({ event: { record } }) => (record.edited ? [record.event.body] : []));
-  const key = `batch-${membersDigest(members)}${corrected.length > 0 ? `:${digest(...corrected)}` : ''}`;
+  const key = `batch-${digest(...trips)}${corrected.length > 0 ? `:${digest(...corrected)}` : ''}`;
   return {
     ...shape,
     body: Buffer.concat([...parts, Buffer.from(']')]),

@@ -251,7 +251,7 @@ function decideAttempt(situation: Situation, delivery: Delivery, shape: ShapedRe
 
   const head = headOf(state, event);
   if (head === undefined) return START;
-  if (found.batch !== undefined && found.batch.extent.members !== head.batch?.members)
+  if (found.batch !== undefined && found.batch.extent.positions.length !== head.batch?.positions.length)
     return { kind: 'form-batch', extent: found.batch.extent };
   const needsLease = Math.max(nowMs, slotAtMs ?? 0) > (progress.unleasedUntilMs ?? 0);
   if (situation.mustStore || (needsLease && !situation.isLeased)) return STORE;

@@ -70,12 +70,11 @@ export interface Head {
   readonly batch?: BatchExtent;
 }
 
-/** The first `count` parked events among those with a position below `parkedBefore`. */
+/** A batch's events are among the first `count` parked events with a position below `parkedBefore`. */
 export interface BatchExtent {
   readonly count: number;
   readonly parkedBefore: number;
-  /** A digest of their ids. */
-  readonly members: string;
+  readonly positions: readonly number[];
 }
 
 /** A batch has failed, and one of its events that are still parked is at fault. */

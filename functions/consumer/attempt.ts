@@ -52,11 +52,9 @@ export async function attempt(
       return departDelivered(turn, event, ended);
     case 'dead-letter':
       return makeDeadLetter(turn, event, outcome);
-    case 'narrow-batch': {
-      const positions = [event, ...(event.followers ?? [])].flatMap(({ pointer }) => pointer?.position ?? []);
-      lane.apply(batchNarrowed(lane.state, { positions, hasUsedAttempts: outcome.hasUsedAttempts }));
+    case 'narrow-batch':
+      lane.apply(batchNarrowed(lane.state, outcome.hasUsedAttempts));
       break;
-    }
     case 'retry':
       lane.apply(retryScheduled(lane.state, outcome.countedAttempts, outcome.retry));
       break;
@@ -65,7 +63,7 @@ export async function attempt(
   return 'decide-again';
 }
 
-/** The first event's record is written last, so that a crash on the way repeats the whole batch. */
+/** The first event's record is written last, so that after a crash on the way the next turn looks at the whole batch. */
 async function departDelivered(turn: Turn, first: OpenEvent, ended: EndedAttempt): Promise<Step> {
   const { services } = turn;
   const {

@@ -9,7 +9,6 @@ import {
   EMPTY_BATCH,
   isWithin,
   memberOf,
-  membersDigest,
   sharesRequest,
   withMember,
   type BatchMember,
@@ -18,8 +17,9 @@ import { isNewer } from '../../core/lane/collecting';
 import { isLate, lateEnding, type Findings, type GatherBatch } from '../../core/lane/next-action';
 import type { Pointer } from '../../core/lane/parked-queue';
 import type { Wait } from '../../core/lane/waiting';
-import { addAttempt, isFirstTrip } from '../../core/record';
+import { addAttempt, isFirstTrip, type EventRecord } from '../../core/record';
 import { isFinal } from '../../core/status';
+import { together } from '../../core/together';
 import { admit } from './admission';
 import { timeLeftMs, type OpenEvent, type Turn } from './context';
 import { findDiscard, recordEnding, setStatus } from './records';
@@ -86,15 +86,9 @@ export async function gatherBatch(
   const opened = await openAll(turn, candidates(lane.state, behind, limits, route, times));
   if (sentBefore !== undefined && (await finishRecording(turn, first, opened))) return {};
   for (const event of opened) {
-    // A crash can come between the records of a batch that was delivered. It is repeated whole.
-    const isRepeat = sentBefore !== undefined && event?.record.status === 'delivered';
-    const examined = event && (await examine(turn, event, route, destination, isRepeat));
-    if (
-      sentBefore !== undefined &&
-      examined?.kind !== 'sendable' &&
-      isFinal(event?.record.status ?? 'dropped')
-    )
-      continue;
+    // An operator has discarded it since the batch was sent.
+    if (sentBefore !== undefined && (event === undefined || isFinal(event.record.status))) continue;
+    const examined = event && (await examine(turn, event, route, destination));
     // A repeat without this event would be another request under the same sequence number.
     if (sentBefore !== undefined && examined?.kind === 'waits') return { wait: examined.wait };
     if (event?.pointer === undefined || examined === undefined) break;
@@ -109,13 +103,14 @@ export async function gatherBatch(
     members.push(member);
     followers.push(event);
   }
-  const extent = { count: members.length, parkedBefore, members: membersDigest(members) };
+  const positions = members.flatMap(({ event }) => event.pointer?.position ?? []);
+  const extent = { count: members.length, parkedBefore, positions };
   return { batch: { request: batchRequest(members), extent } };
 }
 
 /**
- * Under `history.bodies: false`, a batch that was delivered and recorded in part cannot be put together again. All
- * events before a delivered one went in the same request, so they are recorded too. Any after it go again.
+ * A crash can come between the records of a batch that was delivered. One of them is proof for all, and to send the
+ * rest again could put an older event after a newer one. Tells whether that was so.
  */
 async function finishRecording(
   { services, lane }: Turn,
@@ -123,20 +118,22 @@ async function finishRecording(
   followers: readonly (OpenEvent | undefined)[],
 ): Promise<boolean> {
   const records = followers.flatMap((event) => event?.record ?? []);
-  const last = records.findLastIndex(
-    ({ status, bodyGone, sequence }) =>
-      status === 'delivered' && bodyGone && sequence === lane.state.head?.sequence,
+  const proof = records.find(
+    ({ status, sequence }) => status === 'delivered' && sequence === lane.state.head?.sequence,
   );
-  const { attempts = [], sequence } = records[last] ?? {};
-  if (sequence === undefined) return false;
+  if (proof === undefined) return false;
+  const recordDelivery = (record: EventRecord): Promise<void> => {
+    for (const attempt of proof.attempts.slice(-1)) addAttempt(record, attempt);
+    return setStatus(
+      services,
+      Object.assign(record, { sequence: proof.sequence, reason: undefined }),
+      'delivered',
+    );
+  };
+  await together(records.filter(({ status }) => status === 'parked').map(recordDelivery));
   // The first event's record comes last, as a crash on the way must lead here again.
-  for (const record of [...records.slice(0, last), first.record].filter(
-    ({ status }) => status === 'parked',
-  )) {
-    for (const attempt of attempts.slice(-1)) addAttempt(record, attempt);
-    await setStatus(services, Object.assign(record, { sequence, reason: undefined }), 'delivered');
-  }
-  return first.record.status === 'delivered';
+  await recordDelivery(first.record);
+  return true;
 }
 
 async function openAll({ services }: Turn, pointers: readonly Pointer[]): Promise<(OpenEvent | undefined)[]> {
@@ -152,10 +149,9 @@ async function examine(
   event: OpenEvent,
   route: Route,
   destination: Destination,
-  isRepeat = false,
 ): Promise<Examined> {
   const { record } = event;
-  if (!isRepeat && (isFinal(record.status) || record.status === 'dead')) return { kind: 'other' };
+  if (isFinal(record.status) || record.status === 'dead') return { kind: 'other' };
   const admission = await admit(turn, event);
   if (admission.kind === 'end') return { kind: 'ends', ending: admission.ending };
   if (admission.kind === 'wait') return { kind: 'waits', wait: admission.wait };

@@ -1,7 +1,8 @@
 /** `batch`. The other checkers see a batch as its first event, and this one looks at the rest. */
 import { allSent, pairs } from '../checkers/streams';
-import { EXEMPT, insist, type Feature, type History, type Sent } from '../history';
+import { EXEMPT, insist, type Accepted, type Feature, type History, type Sent } from '../history';
 import { changeDestinations } from '../plan';
+import { wasLost } from './lost-messages';
 
 export const batches: Feature = {
   name: 'batches',
@@ -13,11 +14,13 @@ export const batches: Feature = {
     const debounce = random.maybe(0.2, { quiet: '2s', max: '10s' });
     changeDestinations(plan, { batch: { size, wait: debounce ? undefined : wait }, debounce });
     return {
-      section: (promise) => (promise === 'order' || promise === 'delay' ? EXEMPT : undefined),
+      section: (promise) => (promise === 'order' ? EXEMPT : undefined),
       check(history) {
         withinSize(history, size);
         retriesAreAlike(history);
-        if (history.world.configs.length === 1) inOrder(history);
+        if (history.world.configs.length > 1) return;
+        if (plan.route.reorder === undefined) inArrivalOrder(history);
+        else inTimeOrder(history);
       },
     };
   },
@@ -49,21 +52,45 @@ function retriesAreAlike(history: History): void {
   }
 }
 
-function inOrder(history: History): void {
+/** By group and destination, the events of the requests that are not marked as out of order. */
+function eventsByStream(history: History, requests: readonly Sent[]): Accepted[][] {
   const events = new Map(history.accepted.map((event) => [event.id, event]));
-  const sorts = history.plan.route.reorder !== undefined;
-  const streams = new Map<string, Set<string>>();
-  for (const { group, destination, ids, replay, late } of allSent(history)) {
-    const stream = streams.get(`${group} ${destination}`) ?? new Set();
-    streams.set(`${group} ${destination}`, stream);
-    if (replay || late) continue;
-    if (!sorts) ids.forEach((id) => stream.add(id));
-    const times = ids.flatMap((id) => (sorts ? (events.get(id)?.time ?? []) : []));
-    for (const [a, b] of pairs(times))
-      insist(a <= b, 'order', () => `${ids.join()} is not in the order of time`);
+  const streams = new Map<string, Accepted[]>();
+  for (const { group, destination, ids } of requests.filter(({ replay, late }) => !replay && !late)) {
+    const name = `${group} ${destination}`;
+    streams.set(name, [...(streams.get(name) ?? []), ...ids.flatMap((id) => events.get(id) ?? [])]);
   }
-  for (const stream of streams.values()) {
-    for (const [a, b] of pairs([...stream]))
-      insist((events.get(a)?.place ?? 0) < (events.get(b)?.place ?? 0), 'order', () => `${a} overtook ${b}`);
+  return [...streams.values()];
+}
+
+function inArrivalOrder(history: History): void {
+  for (const stream of eventsByStream(history, allSent(history))) {
+    for (const [a, b] of pairs([...new Set(stream)]))
+      insist(a.place < b.place, 'order', () => `${a.id} overtook ${b.id}`);
+  }
+}
+
+/** An event counts where it was last delivered. A success that we never heard of does not make others late. */
+function inTimeOrder(history: History): void {
+  const unheard = new Set(
+    history.records.written.flatMap(({ id, status }) =>
+      status === 'dead' || status === 'discarded' ? id : [],
+    ),
+  );
+  const delivered = allSent(history).filter(({ status }) => status === 200);
+  for (const stream of eventsByStream(history, delivered)) {
+    const timed = stream.filter(
+      (event, index) =>
+        stream.lastIndexOf(event) === index &&
+        event.time !== undefined &&
+        !unheard.has(event.id) &&
+        !wasLost(history, event),
+    );
+    for (const [a, b] of pairs(timed))
+      insist(
+        (a.time ?? 0) <= (b.time ?? 0),
+        'order',
+        () => `${a.id} went before ${b.id}, which was not marked late`,
+      );
   }
 }

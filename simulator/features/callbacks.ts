@@ -1,5 +1,6 @@
 /** Every destination tells a receiver, which fails now and then, how each event ended. */
 import type { HooklaneCallback } from '../../core/callback';
+import type { EventStatus } from '../../core/status';
 import { Records } from '../../store/records';
 import { insist, type Feature, type History } from '../history';
 import { changeDestinations } from '../plan';
@@ -8,6 +9,8 @@ import { wasLost } from './lost-messages';
 
 const RECEIVER = 'receiver';
 const PROMISE = 'callbacks';
+/** A discard can overtake a dead letter that is still being published, and a request under way can overtake a discard. */
+const OVERTAKEN_BY: Partial<Record<EventStatus, EventStatus>> = { dead: 'discarded', discarded: 'delivered' };
 
 export const callbacks: Feature = {
   name: 'callbacks',
@@ -58,9 +61,7 @@ async function noneIsMissing(history: History, told: readonly HooklaneCallback[]
     const { id, status, destination = '' } = record;
     const wanted: readonly string[] = [plan.destinations[destination]?.callback?.on ?? []].flat();
     const wasTold = told.some((each) => each.id === id && each.status === status);
-    // An operator's discard can overtake a dead letter that is still being published.
-    const wasOvertaken =
-      status === 'dead' && told.some((each) => each.id === id && each.status === 'discarded');
+    const wasOvertaken = told.some((each) => each.id === id && each.status === OVERTAKEN_BY[status]);
     const isOwed =
       wanted.includes(status) &&
       (status !== 'dead' || world.lettered.some(({ body }) => body.includes(`"${id}"`)));

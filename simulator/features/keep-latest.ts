@@ -3,6 +3,7 @@ import { insist, EXEMPT, type Accepted, type Feature, type History } from '../hi
 import { allSent } from '../checkers/streams';
 import { NO_FAULTS } from '../faults';
 import { changeDestinations, ROUTE } from '../plan';
+import { wasLost } from './lost-messages';
 
 export const keepLatest: Feature = {
   name: 'keep-latest',
@@ -71,6 +72,7 @@ function onlyTheNewestGoes(history: History): void {
         other.atMs < startMs - 50_000 &&
         !other.forged &&
         !wasDiscarded(history, other) &&
+        !wasLost(history, other) &&
         !(filters && other.skip),
     );
     insist(newer === undefined, 'latest only', () => `${event.id} went while ${newer?.id ?? ''} was waiting`);

@@ -192,6 +192,11 @@ export const BROKEN: Record<string, Broken> = {
       batch: batch && { ...batch, size: batch.size + 1 },
     })),
   },
+  'the events of batches are not sorted': {
+    promise: 'order',
+    features: 'batches',
+    consumer: withConfig('routes', () => ({ reorder: undefined })),
+  },
   'concurrency is ignored': {
     promise: 'concurrency',
     features: 'concurrency',

@@ -72,6 +72,8 @@ test('an event that is discarded while only in SQS stays discarded, however long
 
   await world.clock.run(45 * DAY);
   world.table.expire(world.clock.now());
+  const orders = world.table.items().filter(({ pk }) => pk.startsWith('discard#'));
+  expect([orders.length, JSON.stringify(orders).includes('in/k')]).toEqual([1, false]);
   world.answer = () => ({ status: 200 });
   await world.operate((operator) => operator.redrive({}));
   await world.drain(HOUR);

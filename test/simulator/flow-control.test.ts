@@ -210,8 +210,8 @@ describe('batch', () => {
     expect(gapsOf(world.requests)[1]).toBeGreaterThanOrEqual(30 * SECOND);
   });
 
-  test('that was recorded in part, without its bodies, repeats only what follows the recorded events', async () => {
-    const world = new World(settingsOf({}, { batch: {} }, { history: { bodies: false } }));
+  test.each([true, false])('that was recorded in part is not sent again (bodies: %s)', async (bodies) => {
+    const world = new World(settingsOf({}, { batch: {} }, { history: { bodies } }));
     const ids = post(world, 'k', range(4));
     const failing = new Set([ids[1], ids[3]].map((id) => `event#${id}`));
     const put = world.table.put.bind(world.table);
@@ -220,7 +220,7 @@ describe('batch', () => {
         ? Promise.reject(new Error('throttled'))
         : put(items);
     await world.drain(HOUR);
-    expect(arrays(world.requests)).toEqual([range(4), [3]]);
+    expect(arrays(world.requests)).toEqual([range(4)]);
     for (const id of ids) expect(await statusOf(world, id)).toBe('delivered');
   });
 

@@ -6,7 +6,6 @@ import {
   headOf,
   nextSequence,
   type BatchExtent,
-  type FailedBatch,
   type Head,
   type LaneEvent,
   type LaneState,
@@ -54,11 +53,12 @@ export function started(state: LaneState, event: LaneEvent, choosesFirst: boolea
 export function batchFormed(state: LaneState, batch: BatchExtent): Transition {
   const sent = state.head?.batch;
   if (sent === undefined) return stored(withHead(state, { batch }));
-  return stored(withHead(asNewRequest(state), { batch: { ...sent, members: batch.members } }));
+  return stored(withHead(asNewRequest(state), { batch: { ...sent, positions: batch.positions } }));
 }
 
 /** The batch's first half goes next. */
-export function batchNarrowed(state: LaneState, failedBatch: FailedBatch): Transition {
+export function batchNarrowed(state: LaneState, hasUsedAttempts: boolean): Transition {
+  const failedBatch = state.head?.batch && { positions: state.head.batch.positions, hasUsedAttempts };
   const change = { batch: undefined, countedAttempts: 0, retry: undefined };
   return stored({ ...withHead(asNewRequest(state), change), failedBatch });
 }

@@ -55,9 +55,9 @@ describe('of the events behind the first, a batch of four opens', () => {
     ['two of unknown size, at 2,000 bytes each', {}, {}, sized(undefined, undefined, 1), 2],
     [
       'the same as before in a retry, whatever their size',
-      { head: head({ batch: { count: 3 } }) },
+      { head: head({ batch: { positions: [9, 0, 1] } }) },
       {},
-      sized(9000, 9000),
+      sized(9000, 9000, 1),
       2,
     ],
     ['those whose delay is over', {}, { delayMs: 500 }, queued(501, 500, 499), 2],

@@ -53,7 +53,7 @@ describe('under a concurrency limit, an event', () => {
 describe('a batch', () => {
   const limits = { size: 10, waitMs: 1000, bytes: 5000 };
   const request = shape({ body: Buffer.from('[1,2]') });
-  const extent = { count: 2, parkedBefore: 5, members: 'ab' };
+  const extent = { count: 2, parkedBefore: 5, positions: [3, 4] };
   const gathered = { found: { batch: { request, extent } } };
   table({ rules: { batch: limits } }, [
     [
@@ -64,7 +64,7 @@ describe('a batch', () => {
     ['is noted in the lane before it is sent', gathered, { kind: 'form-batch', extent }],
     [
       'is noted again if it has lost an event',
-      { ...gathered, state: state({ head: head({ batch: { ...extent, members: 'abc' } }) }) },
+      { ...gathered, state: state({ head: head({ batch: { ...extent, positions: [2, 3, 4] } }) }) },
       { kind: 'form-batch', extent },
     ],
     [

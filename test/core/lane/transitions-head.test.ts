@@ -54,19 +54,19 @@ const DEAD = { token: 't', reason: 'why', blocks: true, published: false };
   ]);
 }
 
-const FAILED = { positions: [3, 4], hasUsedAttempts: true };
-const BATCH = { count: 3, parkedBefore: 4, members: 'abc' };
+const FAILED = { positions: [1, 2, 3], hasUsedAttempts: true };
+const BATCH = { count: 3, parkedBefore: 4, positions: [1, 2, 3] };
 
 table(to.batchFormed, [
   ['notes its events', { head: head() }, [BATCH], stored({ head: head({ batch: BATCH }) })],
   [
     'makes a new request, within the same bounds, of a batch that has lost an event',
     { head: head({ batch: BATCH, countedAttempts: 1 }), lastAttempt: lastAttempt() },
-    [{ ...BATCH, count: 2, members: 'ac' }],
+    [{ ...BATCH, count: 2, positions: [1, 3] }],
     stored({
       sequence: 8,
       lastAttempt: lastAttempt({ key: '' }),
-      head: head({ sequence: 8, batch: { ...BATCH, members: 'ac' }, countedAttempts: 1 }),
+      head: head({ sequence: 8, batch: { ...BATCH, positions: [1, 3] }, countedAttempts: 1 }),
     }),
   ],
   [
@@ -86,7 +86,7 @@ table(to.batchNarrowed, [
   [
     'makes a new request of the first half',
     { head: head({ batch: BATCH, countedAttempts: 2, retry: RETRY }), lastAttempt: lastAttempt() },
-    [FAILED],
+    [true],
     stored({
       sequence: 8,
       failedBatch: FAILED,
@@ -94,7 +94,7 @@ table(to.batchNarrowed, [
       head: head({ sequence: 8 }),
     }),
   ],
-  ['invents no head', {}, [FAILED], stored({ sequence: 8, failedBatch: FAILED })],
+  ['invents no head', {}, [true], stored({ sequence: 8 })],
 ]);
 
 table(to.ticketTaken, [['notes the ticket', {}, [{ atMs: NOW }], noted({ ticket: { atMs: NOW } })]]);
