@@ -76,14 +76,20 @@ function ownWaits(delivery: Delivery): (Wait & { untilMs: number })[] {
   const backingOff = retry !== undefined && (retry.resumedAtMs ?? 0) >= (shared.resumedAtMs ?? 0);
   return [
     { reason: 'delay', untilMs: route.delayMs === 0 ? 0 : event.record.receivedAtMs + route.delayMs },
-    { reason: 'gap', untilMs: state.lastAttempt?.key === event.key ? 0 : gapEndsMs(state, route) },
+    { reason: 'gap', untilMs: state.lastAttempt?.key === event.key ? 0 : gapEndsMs(state, event, route) },
     { reason: 'backoff', untilMs: backingOff ? retry.atMs : 0 },
   ];
 }
 
-/** When the lane may start on another event. */
-export function gapEndsMs({ lastAttempt, exclusiveFromMs = 0 }: LaneState, { gapMs }: Route): number {
+/** When the lane may start on another event than that of its last attempt. */
+export function gapEndsMs(state: LaneState, event: LaneEvent, { gapMs }: Route): number {
+  const { head, lastAttempt, failedTurnAtMs, exclusiveFromMs = 0 } = state;
+  // Under `keep: latest` an event can replace the head, which a failed turn may have sent once more.
+  const replacesHead = head !== undefined && head.key !== event.key;
+  const endedAtMs = Math.max(
+    lastAttempt?.endedAtMs ?? -Infinity,
+    (replacesHead ? failedTurnAtMs : undefined) ?? -Infinity,
+  );
   // The clock is read in whole milliseconds, so the last attempt may have ended up to one later.
-  const endsMs = lastAttempt === undefined || gapMs === 0 ? 0 : lastAttempt.endedAtMs + gapMs + 1;
-  return Math.max(endsMs, exclusiveFromMs);
+  return Math.max(gapMs === 0 ? 0 : endedAtMs + gapMs + 1, exclusiveFromMs);
 }

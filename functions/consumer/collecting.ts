@@ -17,12 +17,12 @@ import { isNewer } from '../../core/lane/collecting';
 import { isLate, lateEnding, type Findings, type GatherBatch } from '../../core/lane/next-action';
 import type { Pointer } from '../../core/lane/parked-queue';
 import type { Wait } from '../../core/lane/waiting';
-import { addAttempt, isFirstTrip, type EventRecord } from '../../core/record';
+import { isFirstTrip } from '../../core/record';
 import { isFinal } from '../../core/status';
-import { together } from '../../core/together';
 import { admit } from './admission';
+import { finishRecording } from './batch-recovery';
 import { timeLeftMs, type OpenEvent, type Turn } from './context';
-import { findDiscard, recordEnding, setStatus } from './records';
+import { findDiscard, openAll, recordEnding } from './records';
 
 type Examined =
   | { readonly kind: 'sendable'; readonly shape: ShapedRequest }
@@ -106,42 +106,6 @@ export async function gatherBatch(
   const positions = members.flatMap(({ event }) => event.pointer?.position ?? []);
   const extent = { count: members.length, parkedBefore, positions };
   return { batch: { request: batchRequest(members), extent } };
-}
-
-/**
- * A crash can come between the records of a batch that was delivered. One of them is proof for all, and to send the
- * rest again could put an older event after a newer one. Tells whether that was so.
- */
-async function finishRecording(
-  { services, lane }: Turn,
-  first: OpenEvent,
-  followers: readonly (OpenEvent | undefined)[],
-): Promise<boolean> {
-  const records = followers.flatMap((event) => event?.record ?? []);
-  const proof = records.find(
-    ({ status, sequence }) => status === 'delivered' && sequence === lane.state.head?.sequence,
-  );
-  if (proof === undefined) return false;
-  const recordDelivery = (record: EventRecord): Promise<void> => {
-    for (const attempt of proof.attempts.slice(-1)) addAttempt(record, attempt);
-    return setStatus(
-      services,
-      Object.assign(record, { sequence: proof.sequence, reason: undefined }),
-      'delivered',
-    );
-  };
-  await together(records.filter(({ status }) => status === 'parked').map(recordDelivery));
-  // The first event's record comes last, as a crash on the way must lead here again.
-  await recordDelivery(first.record);
-  return true;
-}
-
-async function openAll({ services }: Turn, pointers: readonly Pointer[]): Promise<(OpenEvent | undefined)[]> {
-  const records = await services.store.records.getAll(pointers);
-  return pointers.map((pointer, index) => {
-    const record = records[index];
-    return record && { key: pointer.key, record, queuedAtMs: pointer.queuedAtMs, pointer, found: {} };
-  });
 }
 
 async function examine(

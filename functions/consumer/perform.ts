@@ -8,11 +8,12 @@ import { destinationOf, partsOf } from '../../core/routing';
 import { scopeOf } from '../../core/tenants';
 import { admit, waitForSecret } from './admission';
 import { attempt } from './attempt';
+import { skipWithBatch } from './batch-recovery';
 import { gatherBatch } from './collecting';
 import { takePlace } from './concurrency';
 import type { OpenEvent, Step, Turn } from './context';
 import { carryOutVerdict, makeDeadLetter, publishDeadLetter, readDeadLetter } from './dead-letter';
-import { depart, end, skip, start } from './departure';
+import { depart, end, start } from './departure';
 import { readDiscards } from './records';
 import { relayParts } from './relay';
 
@@ -108,7 +109,7 @@ export async function perform(turn: Turn, event: OpenEvent, action: Action): Pro
     case 'end':
       return end(turn, event, action.ending);
     case 'skip':
-      return skip(turn, event);
+      return skipWithBatch(turn, event);
     case 'wait':
       return action.wait;
   }

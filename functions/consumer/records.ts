@@ -4,13 +4,14 @@ import type { Destination } from '../../core/config/model';
 import { STATE_MAX_AGE_MS } from '../../core/destination-state';
 import { discardEnding, mayBeDiscarded, ordersCovering, type DiscardOrder } from '../../core/discard';
 import type { Ending } from '../../core/lane/admission';
+import type { Pointer } from '../../core/lane/parked-queue';
 import type { MetricName } from '../../core/metrics';
 import { correctBody, type EventRecord } from '../../core/record';
 import { eraseContent } from '../../core/retention';
 import type { EventStatus } from '../../core/status';
 import { getBody } from '../../store/bodies';
 import { queueCallbacks } from './callbacks';
-import type { Turn } from './context';
+import type { OpenEvent, Turn } from './context';
 import type { Services } from './services';
 
 const METRIC_OF: Partial<Record<Ending['status'], MetricName>> = {
@@ -75,4 +76,15 @@ export async function readDiscards(
   destination: Destination,
 ): Promise<DiscardOrder[]> {
   return ordersCovering(record, await store.discards.about(lane.name.group, destination.name, record.id));
+}
+
+export async function openAll(
+  { services }: Turn,
+  pointers: readonly Pointer[],
+): Promise<(OpenEvent | undefined)[]> {
+  const records = await services.store.records.getAll(pointers);
+  return pointers.map((pointer, index) => {
+    const record = records[index];
+    return record && { key: pointer.key, record, queuedAtMs: pointer.queuedAtMs, pointer, found: {} };
+  });
 }

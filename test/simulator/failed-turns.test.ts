@@ -125,3 +125,22 @@ test('an event that was being relayed keeps its number when only earlier message
   await world.drain(HOUR);
   expect([sequenceOf(), got(world, 'k')]).toEqual([before, [0, 1]]);
 });
+
+test('an event is late against all of a batch whose delivery the lane had not written down', async () => {
+  const world = scene({ reorder: { by: 'body.n', window: '1s' } }, { batch: { size: 2, wait: '20s' } });
+  const swap = world.table.swap.bind(world.table);
+  let fails = true;
+  world.table.swap = (item, rev) => {
+    if (!fails || world.requests.length === 0 || !item.pk.startsWith('lane#')) return swap(item, rev);
+    fails = false;
+    return Promise.reject(new Error('throttled'));
+  };
+  post(world, 'k', [1, 3]);
+  await world.clock.run(MINUTE, () => !fails);
+  post(world, 'k', [2]);
+  await world.drain(HOUR);
+  expect(world.requests.map(({ ids, headers }) => [ids.length, headers['hooklane-late']])).toEqual([
+    [2, undefined],
+    [1, 'true'],
+  ]);
+});

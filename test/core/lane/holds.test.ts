@@ -139,6 +139,14 @@ describe('an event received 2 s ago', () => {
 
 test.each([
   ['a lane that has sent nothing has no gap', state(), 1000, 0],
+  [
+    'an event that replaces the head waits from a failed turn',
+    state({ head: head({ key: 'old' }), failedTurnAtMs: NOW }),
+    1000,
+    NOW + 1001,
+  ],
+  ['the head itself does not', state({ head: head(), failedTurnAtMs: NOW }), 1000, 0],
+  ['nor does an event that may be the one that the turn sent', state({ failedTurnAtMs: NOW }), 1000, 0],
   ['a gap of zero is none', afterAnother, 0, 0],
   ['a gap runs from the end of the last attempt', afterAnother, 1000, NOW + 501],
   [
@@ -148,5 +156,5 @@ test.each([
     NOW + 250,
   ],
 ])('%s', (_sentence, given, gapMs, endsMs) => {
-  expect(gapEndsMs(given, route({ gapMs }))).toBe(endsMs);
+  expect(gapEndsMs(given, event(), route({ gapMs }))).toBe(endsMs);
 });
