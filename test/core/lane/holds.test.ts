@@ -4,6 +4,7 @@ import {
   breaker,
   delivery,
   destination,
+  event,
   head,
   LANE,
   lastAttempt,
