@@ -1,4 +1,5 @@
 /** Once the faults have worn off, a healthy group's event goes within a minute of when its route lets it. */
+import { parseLane } from '../../core/groups';
 import { MINUTE, SECOND } from '../clock';
 import { insist, routesOf, type History, type Sent } from '../history';
 import { hadFaults } from './repeats';
@@ -6,6 +7,9 @@ import { allSent, streamsOf } from './streams';
 
 /** The most batches between an event's arrival and its request: two relays, a scheduler, and two wakes. */
 const HOPS = 5;
+
+/** Within which the audit restarts a lane. */
+const AUDIT_MS = 5 * MINUTE;
 
 export function boundedDelay(history: History): void {
   const { world, settledAtMs, accepted } = history;
@@ -16,10 +20,18 @@ export function boundedDelay(history: History): void {
     // Behind a slow limit an event waits for as long as other groups' retries take, and has no bound of its own.
     if (spacingMs > SECOND) continue;
     const batches = HOPS + (passesThroughOneLane(history, request) ? accepted.length : 0);
-    const allowedMs = MINUTE + batches * world.lambda.lagMs + accepted.length * spacingMs;
+    const allowedMs =
+      (lostAMessage(history, request) ? AUDIT_MS : MINUTE) +
+      batches * world.lambda.lagMs +
+      accepted.length * spacingMs;
     const lateMs = request.startMs - dueAtMs(history, request);
     insist(lateMs <= allowedMs, 'bounded delay', () => `${request.id} went ${lateMs} ms after it was due`);
   }
+}
+
+/** A wake that is lost during a pause is missed only when the pause ends. */
+function lostAMessage({ world }: History, { group }: Sent): boolean {
+  return world.lost.some((message) => parseLane(message.group).group === group);
 }
 
 /** There, at worst, each webhook before it has a batch of its own. */

@@ -44,8 +44,21 @@ function inTimeOrder(history: History, firstAttempts: readonly Sent[]): void {
       ({ group, time = -1, atMs }) =>
         group === event.group && time > timeOf(request) && (tookAHop || atMs + windowMs <= event.atMs),
     );
+    // While `reorder` is being added, an old instance sends what a new one has parked, without waiting.
+    const wasPassed =
+      history.world.configs.length > 1 &&
+      allSent(history).some(
+        (other) =>
+          other.group === event.group &&
+          timeOf(other) > timeOf(request) &&
+          other.config.routes[ROUTE]?.reorder === undefined,
+      );
     const allowed = routes.some(({ reorder }) => reorder?.late !== 'drop');
-    insist(missedWindow && allowed, 'order', () => `${event.id} was sent late, but came within the window`);
+    insist(
+      (missedWindow || wasPassed) && allowed,
+      'order',
+      () => `${event.id} was sent late, but came within the window`,
+    );
   }
 }
 

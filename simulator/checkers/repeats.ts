@@ -10,7 +10,9 @@ export function repeats(history: History): void {
     for (const [a, b] of pairs(stream)) {
       const movesOn = a.idempotencyKey !== b.idempotencyKey;
       if (movesOn) passed.add(a.idempotencyKey);
-      const returns = movesOn && passed.has(b.idempotencyKey);
+      // A batch that was being narrowed when its first event became a dead letter is whole again after a redrive.
+      const isWholeAgain = a.id === b.id && a.ids.length < b.ids.length;
+      const returns = movesOn && passed.has(b.idempotencyKey) && !isWholeAgain;
       const redriven = continuesPastDeadLetters(history, b) && b.late;
       insist(!returns || redriven, 'repeats', () => `${b.id} came again after ${a.id}`);
       const rise = sequenceOf(b) - sequenceOf(a);

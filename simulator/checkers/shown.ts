@@ -2,6 +2,7 @@
 import { parseLane } from '../../core/groups';
 import { MINUTE } from '../clock';
 import { insist, routesOf, type History } from '../history';
+import type { StoredRecord } from '../record-log';
 import { hadFaults } from './repeats';
 
 /** Runs once the faults have worn off, while pauses, poisoned keys and dead letters still hold events. */
@@ -23,6 +24,10 @@ async function discrepancies(history: History): Promise<string[]> {
     Promise.all([operator.groups({}), operator.deadLetters({})]),
   );
   const waiting = records.notFinal();
+  // A turn that failed while it parked events has written their records, and they wait in the queue all the same.
+  const queued = [...world.events.messages()];
+  const isQueued = ({ id, lane }: StoredRecord): boolean =>
+    hadFaults(history) && queued.some(({ group, body }) => group === lane && body.includes(`"${id}"`));
   return waiting.flatMap(({ id, lane, status }) => {
     const shown = groups.filter((view) => isOfLane(view, lane));
     if (status === 'dead' && deadLetters.some((view) => view.id === id && isOfLane(view, lane))) return [];
@@ -30,7 +35,9 @@ async function discrepancies(history: History): Promise<string[]> {
     if (shown.length === 0) return `${id} is ${status} in ${lane}, which is not listed`;
     // An event whose message was lost as it was being parked is put back once those before it have gone.
     if (mayCountShort || world.lost.some(({ group }) => group === lane)) return [];
-    const parked = waiting.filter((other) => other.lane === lane && other.status === 'parked').length;
+    const parked = waiting.filter(
+      (other) => other.lane === lane && other.status === 'parked' && !isQueued(other),
+    ).length;
     const counted = shown.reduce((sum, view) => sum + view.parked, 0);
     return counted < parked ? `${id} is one of ${parked} parked in ${lane}, which shows ${counted}` : [];
   });

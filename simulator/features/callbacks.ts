@@ -2,7 +2,7 @@
 import type { HooklaneCallback } from '../../core/callback';
 import type { EventStatus } from '../../core/status';
 import { Records } from '../../store/records';
-import { insist, type Feature, type History } from '../history';
+import { insist, routesOf, type Feature, type History } from '../history';
 import { changeDestinations } from '../plan';
 import type { StoredRecord } from '../record-log';
 import { wasLost } from './lost-messages';
@@ -71,9 +71,13 @@ async function noneIsMissing(history: History, told: readonly HooklaneCallback[]
   }
 }
 
-/** An operator discarded the event before it could be verified, or before the audit had put it back in its lane. */
-async function leftUnseen(history: History, { id, name, replay }: StoredRecord): Promise<boolean> {
+/** An operator discarded the event before it was verified or restored, or a deploy has replaced its destination. */
+async function leftUnseen(
+  history: History,
+  { id, name, replay, destination = '' }: StoredRecord,
+): Promise<boolean> {
   const { world, plan, accepted } = history;
+  if (routesOf(history).some(({ to }) => !to.includes(destination))) return true;
   const stored = await new Records(world.table, world.config.history).get(id, name);
   if (plan.route.verify !== 'none' && stored?.verified !== true) return true;
   return accepted.some((event) => event.id === id && wasLost(history, event, replay !== undefined));
