@@ -63,6 +63,7 @@ export interface Findings {
 export interface TurnProgress {
   attempts: number;
   readonly unleasedUntilMs?: number;
+  hasSlept?: boolean;
   /** The rate-limit slot that this turn has taken and not used yet. */
   slotAtMs?: number;
   missedSlots: number;
@@ -253,7 +254,9 @@ function decideAttempt(situation: Situation, delivery: Delivery, shape: ShapedRe
   if (head === undefined) return START;
   if (found.batch !== undefined && found.batch.extent.positions.length !== head.batch?.positions.length)
     return { kind: 'form-batch', extent: found.batch.extent };
-  const needsLease = Math.max(nowMs, slotAtMs ?? 0) > (progress.unleasedUntilMs ?? 0);
+  // A clock that is behind would make the window look open after a sleep.
+  const sleeps = progress.hasSlept === true || (slotAtMs ?? 0) > nowMs;
+  const needsLease = sleeps || nowMs > (progress.unleasedUntilMs ?? 0);
   if (situation.mustStore || (needsLease && !situation.isLeased)) return STORE;
 
   if (limit !== undefined && slotAtMs !== undefined) {

@@ -84,7 +84,10 @@ export function decideWait(wait: Wait, situation: WaitSituation): WaitMethod {
   if (timer !== undefined) return { kind: 'park-with-timer', timer };
 
   const isTooOld = remaining.some((message) => isTooOldToHide(message, nowMs));
-  if (state.parked !== undefined || situation.collects || isTooOld || isDeepBacklog(batch.messages, nowMs)) {
+  // Behind a full batch, an event that is to be passed on to its own group would be out of sight.
+  const hidesOthers = state.regrouped !== undefined && remaining.length >= BATCH_SIZE;
+  const mustPark = situation.collects || isTooOld || hidesOthers || isDeepBacklog(batch.messages, nowMs);
+  if (state.parked !== undefined || mustPark) {
     return { kind: 'park-with-wake' };
   }
   const isFirstHide = remaining.some(({ receiveCount }) => receiveCount === 1);

@@ -2,7 +2,7 @@
 import { digest } from '../../core/digest';
 import { isProcessed } from '../../core/lane/batch';
 import { otherGroupOf } from '../../core/lane/regrouping';
-import { regroupDone, regroupNumbered } from '../../core/lane/transitions';
+import { regroupDone, regroupNumbered, seenAgain } from '../../core/lane/transitions';
 import type { Turn } from './context';
 import { sendInOrder, type Relayed } from './relay';
 
@@ -12,6 +12,8 @@ export async function regroup({ services, lane, inbox }: Turn): Promise<void> {
     return group === undefined ? [] : [{ queued, group }];
   });
   if (moving.length === 0) return;
+  // Otherwise the events that are passed on could push those in front of them out of the lane's memory.
+  for (const { key } of inbox) if (isProcessed(lane.state, key)) lane.apply(seenAgain(lane.state, key));
 
   const relayed = moving.flatMap(({ queued: { key, received, message }, group }): Relayed[] => {
     if (message.type !== 'event' || isProcessed(lane.state, key)) return [];

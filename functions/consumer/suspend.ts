@@ -37,7 +37,11 @@ export async function chooseWait(turn: Turn, wait: Wait, first: WaitingEvent): P
   return decideWait(wait, { ...situation, queueIsCrowded: await isQueueCrowded(services) });
 }
 
-export async function sleepUntil({ services: { clock }, lane }: Turn, untilMs: number): Promise<void> {
+export async function sleepUntil(
+  { services: { clock }, lane, progress }: Turn,
+  untilMs: number,
+): Promise<void> {
+  progress.hasSlept = true;
   if (lane.mustStore) await lane.store();
   await clock.sleep(Math.max(0, untilMs - clock.now()));
 }
@@ -111,6 +115,9 @@ async function arrangeWake(
     lane.apply(wakeChanged(lane.state, { token: lane.state.wake.token, sentAtMs: batch.wake.sentAtMs }));
     return { messages: [batch.wake], wait };
   }
+  // Without its wake, this turn may not be the one that SQS has given the group to. The new wake could then be handed
+  // over at once, and be taken for a stale one.
+  if (batch.wake === undefined) await lane.lease();
   const token = services.uniqueId();
   if (timer === undefined) {
     await events.send([wakeMessage(lane.id, token)]);

@@ -9,8 +9,11 @@ import { wasLost } from './lost-messages';
 
 const RECEIVER = 'receiver';
 const PROMISE = 'callbacks';
-/** A discard can overtake a dead letter that is still being published, and a request under way can overtake a discard. */
-const OVERTAKEN_BY: Partial<Record<EventStatus, EventStatus>> = { dead: 'discarded', discarded: 'delivered' };
+/** A discard can overtake a dead letter that is still being published, and a request under way can overtake either. */
+const OVERTAKEN_BY: Partial<Record<EventStatus, EventStatus[]>> = {
+  dead: ['discarded', 'delivered'],
+  discarded: ['delivered'],
+};
 
 export const callbacks: Feature = {
   name: 'callbacks',
@@ -61,7 +64,7 @@ async function noneIsMissing(history: History, told: readonly HooklaneCallback[]
     const { id, status, destination = '' } = record;
     const wanted: readonly string[] = [plan.destinations[destination]?.callback?.on ?? []].flat();
     const wasTold = told.some((each) => each.id === id && each.status === status);
-    const wasOvertaken = told.some((each) => each.id === id && each.status === OVERTAKEN_BY[status]);
+    const wasOvertaken = told.some((each) => each.id === id && OVERTAKEN_BY[status]?.includes(each.status));
     const isOwed =
       wanted.includes(status) &&
       (status !== 'dead' || world.lettered.some(({ body }) => body.includes(`"${id}"`)));

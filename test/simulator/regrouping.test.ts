@@ -63,3 +63,23 @@ test('the group of the key verifies and deduplicates, as if the template had fou
   expect(statuses).toEqual(['rejected', 'delivered', 'duplicate']);
   expect(sent(world, 'in/a')).toEqual([0]);
 });
+
+test('an event with a key does not wait behind a full batch of events without one', async () => {
+  const world = scene({ ...keyed, gap: '4m' });
+  postXml(world, 'first', 0);
+  for (const n of range(25)) postXml(world, '', n);
+  postXml(world, 'k', 0);
+  await world.clock.run(5 * SECOND);
+  expect(sent(world, 'in/k')).toEqual([0]);
+});
+
+test('an event without a key that comes back is not sent again, however many pass through behind it', async () => {
+  const world = scene(keyed);
+  for (const n of range(10)) postXml(world, '', n);
+  // Only the first message's delete is lost.
+  jest.spyOn(world.events, 'delete').mockImplementationOnce(() => undefined);
+  await world.clock.run(SECOND);
+  for (const n of range(9)) postXml(world, 'k', n);
+  await world.drain(HOUR);
+  expect([sent(world, 'in'), sent(world, 'in/k')]).toEqual([range(10), range(9)]);
+});

@@ -102,3 +102,20 @@ describe('a message that cannot be read', () => {
     expect(await after('{"v":2,"type":"event"}')).toEqual(['dead', []]);
   });
 });
+
+test('a late second invocation of an old wake does not strand the lane by replacing its wake', async () => {
+  let stale;
+  const handler = (services) => (batch, deadlineMs) => {
+    if (batch[0].lane === 'in/k' && batch[0].body.includes('"wake"')) stale ??= batch;
+    return consume(services, batch, deadlineMs);
+  };
+  const world = scene({ reorder: { by: 'body.n', window: '2s' }, delay: '100s' }, {}, { handler });
+  post(world, 'k', [0, 1]);
+  await world.clock.run(20 * SECOND);
+  // Its write of the lane is slower than the wake that it sends.
+  const swap = world.table.swap.bind(world.table);
+  world.table.swap = async (item, rev) => (await world.clock.sleep(500), swap(item, rev));
+  world.lambda['invoke'](stale, true);
+  await world.drain(HOUR);
+  expect(got(world, 'k')).toEqual([0, 1]);
+});

@@ -122,9 +122,14 @@ describe('under a limit of 10 a second, an event', () => {
     ['uses a slot that is 75 ms past', slot(-75), SEND],
     ['gives up a slot that is 76 ms past', slot(-76), { kind: 'give-up-slot' }],
     [
-      'needs a lease if its slot is after its window',
-      { isLeased: false, progress: { slotAtMs: NOW + 101, unleasedUntilMs: NOW + 100 } },
+      'needs a lease to sleep until its slot',
+      { isLeased: false, progress: { slotAtMs: NOW + 1, unleasedUntilMs: NOW + 100 } },
       STORE,
+    ],
+    [
+      'needs none for a slot that is now',
+      { isLeased: false, progress: { slotAtMs: NOW, unleasedUntilMs: NOW + 100 } },
+      SEND,
     ],
   ]);
 });

@@ -192,6 +192,11 @@ describe('an event for a destination', () => {
     ['is not sent before the lane is stored', { mustStore: true }, STORE],
     ['is not sent without a lease', { isLeased: false }, STORE],
     ['needs no lease until its window ends', { isLeased: false, progress: { unleasedUntilMs: NOW } }, SEND],
+    [
+      'needs a lease after a sleep',
+      { isLeased: false, progress: { unleasedUntilMs: NOW, hasSlept: true } },
+      STORE,
+    ],
     ['needs a lease after that', { isLeased: false, progress: { unleasedUntilMs: NOW - 1 } }, STORE],
   ]);
 });
