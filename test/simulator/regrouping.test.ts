@@ -1,6 +1,6 @@
 import { HOUR, MINUTE, SECOND } from '../../simulator/clock';
-import { range, scene, statusOf } from '../../simulator/scene';
-import type { World } from '../../simulator/world';
+import { range, scene, settingsOf, statusOf } from '../../simulator/scene';
+import { World } from '../../simulator/world';
 
 const XML = { 'content-type': 'text/xml' };
 const keyed = { groupBy: 'body.e.key' };
@@ -74,7 +74,7 @@ test('an event with a key does not wait behind a full batch of events without on
 });
 
 test('an event without a key that comes back is not sent again, however many pass through behind it', async () => {
-  const world = scene(keyed);
+  const world = new World(settingsOf(keyed, {}, { history: { keep: 'failures' } }));
   for (const n of range(10)) postXml(world, '', n);
   // Only the first message's delete is lost.
   jest.spyOn(world.events, 'delete').mockImplementationOnce(() => undefined);
