@@ -107,7 +107,7 @@ export class Trial {
     return {
       name: this.contender.name,
       delivered,
-      deadLettered: world.lettered.length,
+      deadLettered: world.sentToDlq.length,
       ...this.faults,
       drainMs:
         delivered.reduce((last, { deliveredAtMs }) => Math.max(last, deliveredAtMs!), sent[0]!.atMs) -

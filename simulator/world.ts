@@ -104,7 +104,7 @@ export class World {
   /** The requests that carried callbacks. They are not among `requests`. */
   readonly callbacks: Request[] = [];
   /** Every message that was ever put in the DLQ. */
-  readonly lettered: { atMs: number; lane: string; body: string }[] = [];
+  readonly sentToDlq: { atMs: number; lane: string; body: string }[] = [];
   /** Messages that SQS took from the events queue for their age or their receive count. */
   readonly takenBySqs: string[] = [];
   /** Messages that vanished from the events queue, by a fault or a purge. */
@@ -134,7 +134,7 @@ export class World {
       name: 'dlq',
       dedupScope: 'messageGroup',
       observer: {
-        added: ({ group, body }) => this.lettered.push({ atMs: this.clock.now(), lane: group, body }),
+        added: ({ group, body }) => this.sentToDlq.push({ atMs: this.clock.now(), lane: group, body }),
       },
     });
     this.events = new FifoQueue({

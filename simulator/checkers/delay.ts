@@ -44,7 +44,7 @@ function dueAtMs(history: History, { event, group, startMs }: Sent): number {
   const gapMs = Math.max(...routes.map((route) => route.gapMs));
   const heldMs = Math.max(...routes.map(({ delayMs, reorder }) => delayMs + 1.5 * (reorder?.windowMs ?? 0)));
   const before = allSent(history).findLast((other) => other.group === group && other.startMs < startMs);
-  const mayHaveBeenBlocked = history.world.lettered.some(({ lane }) => {
+  const mayHaveBeenBlocked = history.world.sentToDlq.some(({ lane }) => {
     const blocked = lane.split('@')[0] ?? '';
     return group === blocked || group.startsWith(`${blocked}/`);
   });

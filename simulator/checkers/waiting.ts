@@ -14,7 +14,7 @@ export function waitingIsNotFailing({ world }: History): void {
   const routeWasRemoved = world.configs.some(({ routes }) => !(ROUTE in routes));
   const tokens = new Set<string>();
   const lastDeadAtMs = new Map<string, number>();
-  for (const { atMs, lane, body } of world.lettered) {
+  for (const { atMs, lane, body } of world.sentToDlq) {
     const { token, about } = JSON.parse(body) as DeadLetterMessage;
     if (tokens.has(token) || (routeWasRemoved && about.reason.includes('is not in the config'))) continue;
     tokens.add(token);

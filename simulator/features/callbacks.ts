@@ -67,7 +67,7 @@ async function noneIsMissing(history: History, told: readonly HooklaneCallback[]
     const wasOvertaken = told.some((each) => each.id === id && OVERTAKEN_BY[status]?.includes(each.status));
     const isOwed =
       wanted.includes(status) &&
-      (status !== 'dead' || world.lettered.some(({ body }) => body.includes(`"${id}"`)));
+      (status !== 'dead' || world.sentToDlq.some(({ body }) => body.includes(`"${id}"`)));
     if (!isOwed || wasTold || wasOvertaken) continue;
     const isExcused = status === 'discarded' && (await leftUnseen(history, record));
     insist(isExcused, PROMISE, () => `nobody was told that ${id} is ${status}`);

@@ -60,7 +60,7 @@ function onlyTheNewestGoes(history: History): void {
   const { route } = plan;
   const isPlain = route.reorder === undefined && route.delay === undefined && route.dedupeBy === 'none';
   const isCalm = Object.entries(plan.faults).every(([name, rate]) => rate === 0 || name === 'shortPage');
-  if (!isPlain || !isCalm || world.configs.length > 1 || world.lambda.lagMs > 0 || world.lettered.length > 0)
+  if (!isPlain || !isCalm || world.configs.length > 1 || world.lambda.lagMs > 0 || world.sentToDlq.length > 0)
     return;
   for (const { event, startMs, replay, config, destination, headers } of allSent(history)) {
     if (replay || headers['hooklane-attempt'] !== '1' || lacksKey(history, event)) continue;

@@ -23,13 +23,13 @@ export const longOutage: Feature = {
       async calm(history) {
         const { world } = history;
         if (!(await history.wait(12 * HOUR, () => world.isIdle()))) return;
-        const before = world.lettered.length;
+        const before = world.sentToDlq.length;
         down = true;
         for (let index = 0; index < GROUPS; index++) history.post([{ key: `o${index}`, uid: `o${index}` }]);
         await history.wait(random.int(10, 40) * MINUTE);
         down = false;
         await history.wait(HOUR, () => world.isIdle());
-        const lanes = world.lettered.slice(before).map(({ lane }) => lane);
+        const lanes = world.sentToDlq.slice(before).map(({ lane }) => lane);
         insist(
           lanes.length === 0,
           'waiting is not failing',

@@ -70,6 +70,6 @@ test('an item in a newer format makes its lane wait, and is left as it is', asyn
   post(world, 'k', [0]);
   post(world, 'other', [0]);
   await world.clock.run(HOUR);
-  expect([got(world, 'k'), got(world, 'other'), world.lettered]).toEqual([[], [0], []]);
+  expect([got(world, 'k'), got(world, 'other'), world.sentToDlq]).toEqual([[], [0], []]);
   expect(await world.table.get([newer])).toEqual([newer]);
 });

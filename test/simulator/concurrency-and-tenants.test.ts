@@ -154,7 +154,7 @@ describe('tenantBy', () => {
     world.answer = () => ({ status: 502 });
     for (const shop of 'abcdefgh') send(world, shop, 0);
     await world.clock.run(20 * MINUTE);
-    expect(world.lettered).toEqual([]);
+    expect(world.sentToDlq).toEqual([]);
     expect(world.requests.length).toBeLessThan(8 * 12);
   });
 });

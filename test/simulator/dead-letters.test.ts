@@ -25,7 +25,7 @@ describe('when attempts run out', () => {
     expect(got(world, 'other')).toEqual(range(3));
     expect(world.requests.filter(({ group }) => group === 'in/k').map(numberOf)).toEqual([0, 0]);
     expect(dlqDepth(world)).toBe(1);
-    expect(JSON.parse(world.lettered[0].body).about).toMatchObject({
+    expect(JSON.parse(world.sentToDlq[0].body).about).toMatchObject({
       ...{ eventId: ids[0], group: 'in/k', reason: 'gave up after 2 attempts: HTTP 500' },
       ...{ lastStatus: 500, attempts: 2, body: '{"key":"k","n":0}' },
     });
@@ -207,7 +207,7 @@ test.each([['out'], [['out', 'copy']]])(
     failing(world, () => true);
     for (const body of bodies) world.post('in', body);
     await world.drain(HOUR);
-    expect(JSON.parse(world.lettered[0].body).about.note).toMatch(/too large/);
+    expect(JSON.parse(world.sentToDlq[0].body).about.note).toMatch(/too large/);
 
     failing(world, () => false);
     await world.operate((operator) => operator.redrive({}));

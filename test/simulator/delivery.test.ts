@@ -110,7 +110,7 @@ describe('a message that cannot be delivered', () => {
     const world = scene();
     world.enqueue('in/k', 'odd', '{"v":2,"type":"event"}');
     await world.drain(HOUR);
-    expect(JSON.parse(world.lettered[0].body).about).toMatchObject({
+    expect(JSON.parse(world.sentToDlq[0].body).about).toMatchObject({
       reason: 'the message cannot be read: its format version is not 1',
       body: '{"v":2,"type":"event"}',
     });
@@ -122,7 +122,7 @@ describe('a message that cannot be delivered', () => {
     await world.drain(HOUR);
     const shown = await world.operate((operator) => operator.event('newer'));
     expect(shown).toMatchObject([{ status: 'dead' }]);
-    expect(JSON.stringify([shown, world.lettered])).not.toContain('hunter2');
+    expect(JSON.stringify([shown, world.sentToDlq])).not.toContain('hunter2');
   });
 
   test('because its route has gone is delivered once the route is back', async () => {

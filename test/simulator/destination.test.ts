@@ -39,7 +39,7 @@ describe('the circuit breaker', () => {
         await world.clock.run(SECOND);
       }
     }
-    expect([world.lettered.length, await breakerOf(world)]).toEqual([5, 'closed']);
+    expect([world.sentToDlq.length, await breakerOf(world)]).toEqual([5, 'closed']);
   });
 
   test('does not make its probe wait behind the whole line of a rate limit', async () => {

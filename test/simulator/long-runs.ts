@@ -59,7 +59,7 @@ export async function deepBacklog(events: number) {
   return {
     delivered: got(world, 'k'),
     leastGapMs: gapsOf(world.requests).reduce((a, b) => Math.min(a, b)),
-    lost: [...world.takenBySqs, ...world.lettered],
+    lost: [...world.takenBySqs, ...world.sentToDlq],
   };
 }
 
@@ -113,7 +113,7 @@ export async function longOutage(groups: number) {
   return {
     breaker: [during, (await destinationOf(world)).breaker],
     delivered: numbersByGroup(world.delivered()),
-    deadLetters: world.lettered.length,
+    deadLetters: world.sentToDlq.length,
     leastBetweenProbesMs: Math.min(...gapsOf(probes)),
     noticedAfterMs: timesMs[0]! - recoveryMs,
     inTheFirst: { sixSeconds: within(6 * SECOND), minute: within(MINUTE) },

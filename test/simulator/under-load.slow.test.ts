@@ -34,7 +34,7 @@ describe('keys that always fail', () => {
     const longestWaitMs = watch(world, 'in', MINUTE);
     await world.clock.run(10 * MINUTE);
     expect(longestWaitMs()).toBeLessThan(SECOND);
-    expect(world.lettered).toHaveLength(20);
+    expect(world.sentToDlq).toHaveLength(20);
   });
 
   test('do not delay a healthy key when there are ever new ones, and end as dead letters', async () => {
@@ -44,7 +44,7 @@ describe('keys that always fail', () => {
     const longestWaitMs = watch(world, 'in', MINUTE);
     await world.clock.run(20 * MINUTE);
     expect(longestWaitMs()).toBeLessThan(SECOND);
-    const dead = new Set(world.lettered.map(({ lane }) => lane));
+    const dead = new Set(world.sentToDlq.map(({ lane }) => lane));
     expect(range(300).filter((n) => !dead.has(`in/bad${n}`))).toEqual([]);
   });
 
@@ -53,7 +53,7 @@ describe('keys that always fail', () => {
     poisoned(world);
     for (const key of range(20)) post(world, `bad${key}`, [0]);
     await world.clock.run(3 * HOUR);
-    expect(world.lettered).toEqual([]);
+    expect(world.sentToDlq).toEqual([]);
   });
 });
 
@@ -65,7 +65,7 @@ test('an outage takes no last attempt from events that had failed before it', as
     await world.clock.run(SECOND);
   }
   await world.clock.run(HOUR);
-  expect(world.lettered).toEqual([]);
+  expect(world.sentToDlq).toEqual([]);
 });
 
 test('an outage in which every request hangs leaves consumers for another destination', async () => {
@@ -173,6 +173,6 @@ describe('after a deployment', () => {
     await world.clock.run(10 * SECOND);
     world.deploy(next);
     await world.drain(HOUR);
-    expect([got(world, 'k'), world.lettered]).toEqual([[0], []]);
+    expect([got(world, 'k'), world.sentToDlq]).toEqual([[0], []]);
   });
 });
