@@ -27,6 +27,13 @@ const correct = async (operator: Operator): Promise<void> => {
   const [{ body = '' } = {}] = await operator.event(id);
   if (body !== '') await operator.redriveCorrected({ id }, Buffer.from(`${body}\n`));
 };
+/** A correction that dies between its verdict and its message leaves that to the audit. Nothing else may need it. */
+const sendPendingVerdict: Hooks['release'] = ({ world }) =>
+  world.operate(async (operator) => {
+    const { findings } = await operator.audit();
+    if (findings.length === 1 && findings[0]?.kind === 'pending-verdict')
+      await operator.audit({ repair: true });
+  });
 const pause = (operator: Operator): Promise<void> => operator.pause('a');
 const resume = (operator: Operator): Promise<void> => operator.resume('a');
 
@@ -42,7 +49,7 @@ export const SCENARIOS: Readonly<Record<string, Scenario>> = {
   'http-api': { route: { ingress: 'http-api' } },
   'unread-keys': { unreadKeys: true },
   redrive: { answers: [422], commands: [nothing, redrive] },
-  correction: { answers: [422], commands: [nothing, correct] },
+  correction: { answers: [422], commands: [nothing, correct], release: sendPendingVerdict },
   continue: { destination: { onExhausted: 'continue' }, answers: [422], commands: [nothing, redrive] },
   'keep-latest': {
     route: { gap: '10s' },
